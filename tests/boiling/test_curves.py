@@ -88,13 +88,15 @@ def test_band_and_outliers_agree_with_statsmodels(rows):
 
 @pytest.mark.parametrize("day_sd", [0, 0.1])
 def test_bands_hold_a_known_ratio_everywhere_at_once(day_sd):
-    rng, held = np.random.default_rng(2), []
+    rng, errors = np.random.default_rng(2), []
     for _ in range(25):
         ratio = heat_flux_ratio(synthetic(rng, 0.8, day_sd=day_sd), synthetic(rng, day_sd=day_sd))
-        whole = not np.any(abs(ratio.ratio - 0.8) > ratio.band)
-        held.append([whole, *(abs(q.value - 0.8) < q.U95 for q in (ratio.mean, ratio.peak))])
+        whole = np.nanmax(abs(ratio.ratio - 0.8) / ratio.band)
+        errors.append([whole, *(abs(q.value - 0.8) / q.U95 for q in (ratio.mean, ratio.peak))])
         assert not ratio.gain
-    assert np.all(np.sum(held, axis=0) >= 21)
+    assert np.all(np.sum(np.less(errors, 1), axis=0) >= 21)
+    # Half of an honest interval holds about 17 truths in 25, and half of a doubled one 24.
+    assert np.all(np.sum(np.less(errors, 0.5), axis=0) < 23)
 
 
 def test_a_curve_inverts_itself_and_never_extrapolates():

@@ -215,13 +215,14 @@ def test_a_refit_finds_known_constants_with_honest_intervals():
     with collected_warnings():
         heat = methods.HEAT_TRANSFER["mcjimsey"](flow, e1=2.4, e2=0.75, s1=1.1)
         friction = methods.PRESSURE_GRADIENT["mcjimsey"](flow, c=14.0)
-    covered = []
+    errors = []
     for _ in range(15):
         result = rank_correlations(
             flow, *np.array([heat, friction]) * random.normal(1, 0.05, (2, 120))
         )
         fits = [ranking.refits["mcjimsey"] for ranking in result.rankings().values()]
         constants = fits[0].constants | fits[1].constants
-        covered += [abs(constants[k].value - v) < constants[k].U95 for k, v in truth.items()]
+        errors += [abs(constants[k].value - v) / constants[k].U95 for k, v in truth.items()]
         assert fits[0].mean_deviation == approx(0.04, abs=0.012)
-    assert np.mean(covered) > 0.85
+    assert np.mean(np.less(errors, 1)) > 0.85
+    assert np.mean(np.less(errors, 0.5)) < 0.82  # half of an honest interval holds 67 %

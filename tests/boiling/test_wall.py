@@ -35,7 +35,8 @@ def test_the_same_answers_as_backward_elimination_in_statsmodels():
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize(("size", "only"), [(0, None), (2, None), (2, 4), (2.5, 6), (3, 7)])
 def test_intervals_hold_the_truth_despite_the_choice_of_terms(layout, size, only):
-    assert min(coverage(*LAYOUTS[layout], 1000, size, np.random.default_rng(5), only)) > 0.92
+    held = coverage(*LAYOUTS[layout], 1000, size, np.random.default_rng(5), only)
+    assert 0.92 < min(held) <= max(held) < 0.993
 
 
 def test_a_conductivity_that_falls_with_temperature():

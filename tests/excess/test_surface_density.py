@@ -212,3 +212,30 @@ def test_a_blank_offset_is_taken_off_the_readings(published):
     shifted = replace(published, parameters=Uncertain([*published.parameters.value, 7.0]))
     result = excess_layer(X, F + 7, T, SUPERHEAT, shifted)
     assert result.gamma.value == approx([0.04156, -0.04831, 0.11309, 0.46598], rel=2e-4)
+
+
+def test_the_predicted_gamma_carries_the_published_constant_and_its_interval(fluids):
+    """NISTIR 7051, Eq. J.8: the group over Γ is 2.8e-10 ± 0.2e-10, which is two s.d."""
+    x, t, superheat = 0.01, 277.6, 6
+
+    def saturated(name, quality=0):
+        return PropsSI(name, "T", t, "Q", quality, "R134a")
+
+    oil = 989.545
+    bulk = saturated("D") + x * (oil - saturated("D"))
+    capillary = t * saturated("I") / ((saturated("H", 1) - saturated("H")) * superheat)
+    group = (1 - bulk * x / oil) * x**1.8 / (1 - x) * capillary
+    group *= saturated("P") / PropsSI("Pcrit", "R134a")
+    result = predict_excess(fluids, x, t, superheat)
+    assert result.gamma.value == approx(group / 2.8e-10, rel=1e-4)
+    assert result.gamma.budget()["constant of Eq. 5"] == approx(group / 2.8e-10 / 28, rel=1e-4)
+
+
+def test_the_oil_on_a_bubble_is_what_its_liquid_left_behind(fluids):
+    """Eq. J.1 is that balance for a disc of 25 Å. The report's discs are 21.0 and 27.7 Å."""
+    x = np.array([0.005, 0.02])
+    vapor = PropsSI("D", "T", 277.6, "Q", 1, "R134a")
+    radius = 18.75e-10 * 989.545 * (1 - x) / (x * vapor)
+    left_behind = 4 / 3 * np.pi * radius**3 * vapor * x / (1 - x)
+    mass = predict_excess(fluids, x, 277.6, 6).oil_mass.value
+    assert mass / left_behind == approx([21.0 / 25, 27.7 / 25], rel=1e-3)

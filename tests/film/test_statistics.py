@@ -63,7 +63,10 @@ def test_intervals_cover_the_truth(images):
     ]
     for name, value in truth.items():
         estimates = [getattr(result, name) for result in results]
-        assert np.mean([abs(e.value - value) <= e.U95 for e in estimates]) > 0.89, name
+        # These bubbles have exact outlines, so that part of the uncertainty is given an error.
+        outline = [e.budget().get("position of the outline", 0) for e in estimates]
+        errors = [e.value - value for e in estimates] + rng.normal(0, outline)
+        assert 0.89 < np.mean(abs(errors) <= [e.U95 for e in estimates]) < 0.99, name
 
 
 def test_a_repeated_frame_is_no_new_evidence():

@@ -6,8 +6,10 @@ import pytest
 from fluorox.errors import InputError
 from fluorox.film.blocks import independent_blocks
 from fluorox.film.nucleation import measure_nucleation
+from fluorox.film.rhythm import mean_of_bubbles, site_rhythm
 from fluorox.film.sites import Wall
 from fluorox.film.tracking import Tracker
+from fluorox.stats import Uncertain, measured
 
 BOX = (0, 0, 200, 200)
 
@@ -159,3 +161,57 @@ def test_blocks_outlast_the_memory_of_the_film(memory, blocks):
     series = np.convolve(noise, np.ones(memory), "valid")[:, None]
     joined = independent_blocks(np.ones((80, 1)), series)
     assert (len(joined), joined.sum()) == (blocks, 80)
+
+
+def rhythm_of(end, growth, unseen=0.0):
+    end = np.asarray(end, float)
+    birth = end - growth
+    names = "birth_frame,seen_frame,first_frame"
+    return site_rhythm(np.rec.fromarrays([birth, birth + unseen, birth + unseen], names=names), end)
+
+
+def test_the_mean_of_bubbles_has_the_standard_error_of_a_sample():
+    # The squares about the mean sum to 32, so s² = 32/7.
+    values = np.array([2, 4, 4, 4, 5, 5, 7, 9])
+    mean = mean_of_bubbles(values, resolution=0)
+    assert (mean.value, mean.u, mean.dof) == pytest.approx((5, (4 / 7) ** 0.5, 7))
+    assert mean_of_bubbles(np.full(4, 5), resolution=0.6).u == pytest.approx(0.3)
+    lone = mean_of_bubbles(np.array([5]), resolution=0)
+    assert (lone.u, lone.dof) == pytest.approx((0.5, 2))
+
+
+def test_the_rhythm_of_a_site_by_hand():
+    # Periods 19, 21, 19, 21; growths 8, 8, 12, 10, 12; waits 11, 9, 9, 9. A moment is known to 0.4
+    # frames, and that of birth also to half of the 0.6 frames for which a bubble is too small.
+    rhythm = rhythm_of([30, 49, 70, 89, 110], [8, 8, 12, 10, 12], unseen=0.6)
+    for found, value, variance in (
+        (rhythm.frequency, 1 / 20, (4 / 3 + 0.16) / 4 / 20**4),
+        (rhythm.growth, 10, (4 + 0.16) / 5 + 0.25),
+        (rhythm.waiting, 9.5, (1 + 0.16) / 4 + 0.25),
+    ):
+        assert (found.value, found.u) == pytest.approx((value, variance**0.5))
+    # A birth that is timed late lengthens the wait by what it takes from the growth.
+    assert (rhythm.growth + rhythm.waiting).u == pytest.approx((4.16 / 5 + 1.16 / 4) ** 0.5)
+
+
+def test_the_interval_of_a_frequency_holds_the_truth_95_times_in_100():
+    rng = np.random.default_rng(0)
+    found = [rhythm_of(rng.normal(50, 3, 9).cumsum(), 20).frequency for _ in range(250)]
+    assert 0.91 < np.mean([abs(f.value - 1 / 50) < f.U95 for f in found]) < 0.985
+
+
+def test_frames_and_pixels_become_seconds_and_metres():
+    # At 2000 frames a second and 50 µm a pixel: a bubble of 1 mm each 10 ms, rising at 0.4 m/s.
+    frames = [site(frame, 100, 20) for frame in range(130)]
+    result = measure(frames, scale=Uncertain(50e-6), fps=measured(2000, 20, "frame rate"))
+    assert result.departure_frequency.value == pytest.approx(100, rel=0.005)
+    assert result.departure_frequency.budget()["frame rate"] == pytest.approx(1, rel=0.005)
+    assert result.rise_velocity.value == pytest.approx(0.4, rel=0.01)
+    shown = result.summary()
+    assert shown["departure diameter (mm)"].value == pytest.approx(1, rel=0.01)
+    assert shown["departure frequency (1/s)"].value == pytest.approx(100, rel=0.005)
+    assert shown["rise velocity (mm/s)"].value == pytest.approx(400, rel=0.01)
+    assert shown["sites per mm of wall"].value == pytest.approx(0.1, rel=0.01)
+    (row,) = result.to_frame().itertuples()
+    assert (row.frequency_Hz, row.departure_diameter_m) == pytest.approx((100, 1e-3), rel=0.01)
+    assert (row.growth_time_s, row.waiting_time_s) == pytest.approx((7e-3, 3e-3), abs=3e-4)

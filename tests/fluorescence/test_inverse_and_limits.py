@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from scipy import stats
 
 from fluorox import InputError
 from fluorox.fluorescence import Optics, calibrate, calibrate_mixture
@@ -163,3 +164,30 @@ def test_what_cannot_be_compared_is_refused(scale, options, cause):
     first = calibrate(C, noisy(0), optics=Optics(emission_nm=467))
     with pytest.raises(InputError, match=cause):
         compare_calibrations(first, calibrate(scale * C[1:], noisy(1)[1:], **options))
+
+
+@pytest.mark.parametrize("readings", [[41.0], [40.0, 45.0], [38.0, 39.0, 41.0, 46.0, 48.0]])
+def test_replicates_follow_the_formulas_of_din_32645(readings, cli, tmp_path):
+    """For the mean of m readings, s(x) = s/b √(1/m + 1/n + (x − x̄)²/Q), on n − 2 degrees."""
+    f = 5 + 3 * C + np.random.default_rng(2).normal(0, 1, C.size)
+    slope, offset = np.polyfit(C, f, 1)
+    dof, spread = C.size - 2, np.sum((C - C.mean()) ** 2)
+    sd = np.sqrt(np.sum((f - offset - slope * C) ** 2) / dof)
+
+    def half_width(x, probability):
+        share = 1 / len(readings) + 1 / C.size + (x - C.mean()) ** 2 / spread
+        return stats.t.ppf(probability, dof) * sd / slope * np.sqrt(share)
+
+    fit = calibrate(C, f, model="line", offset=True)
+    limits = detection_limits(fit, replicates=len(readings))
+    assert limits.decision == approx(half_width(0, 0.99))
+    assert limits.quantification == approx(3 * half_width(limits.quantification, 0.995), rel=1e-5)
+    faint = offset + slope * half_width(0, 0.99) * np.array([0.99, 1.01])
+    found = concentration_from_intensity(fit, faint, replicates=len(readings))
+    assert found.detected.tolist() == [False, True]
+
+    save_calibration(fit, tmp_path / "cal.json")
+    flags = [word for reading in readings for word in ("--intensity", reading)]
+    found = cli.json("concentration", "cal.json", *flags)["concentration"]
+    x = (np.mean(readings) - offset) / slope
+    assert (found["value"], found["U95"]) == approx((x, half_width(x, 0.975)))

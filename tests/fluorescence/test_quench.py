@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.signal import lfilter
+from statsmodels.tsa.stattools import acf
 
-from benchmarks.quench_coverage import SHAPES, coverage
+from benchmarks import quench_coverage
 from fluorox import InputError
 from fluorox.fluorescence import extrapolate_quench
 from fluorox.stats import measured
@@ -15,13 +17,65 @@ CLEAN = {
 }
 
 
-@pytest.mark.parametrize("shape", SHAPES)
-def test_the_interval_holds_the_truth_despite_bubbles(shape):
-    assert coverage(shape, bubbles=True, trials=150)[0] >= 0.9
+@pytest.fixture
+def coverage(monkeypatch):
+    """The shares of the benchmark's traces whose truth is in the interval, and in half of it.
+
+    The interval allows for a drift too weak to see, so it may hold every truth. Half must not.
+    """
+    errors = []
+
+    def recorded(*arguments):
+        quench = extrapolate_quench(*arguments)
+        errors.append(abs(quench.intensity.value - quench_coverage.TRUTH) / quench.intensity.U95)
+        return quench
+
+    def shares(shape, **options):
+        quench_coverage.coverage(shape, **options)
+        return np.mean(np.less(errors, 1)), np.mean(np.less(errors, 0.5))
+
+    monkeypatch.setattr(quench_coverage, "extrapolate_quench", recorded)
+    return shares
 
 
-def test_a_decay_of_two_samples_is_followed():
-    assert coverage("fast decay", bubbles=False, trials=100, samples=25)[0] >= 0.9
+@pytest.mark.parametrize("shape", quench_coverage.SHAPES)
+def test_the_interval_holds_the_truth_despite_bubbles(shape, coverage):
+    whole, half = coverage(shape, bubbles=True, trials=150)
+    assert whole >= 0.9
+    assert half < (0.99 if shape == "flat" else 0.94)
+
+
+def test_a_decay_of_two_samples_is_followed(coverage):
+    whole, half = coverage("fast decay", bubbles=False, trials=100, samples=25)
+    assert whole >= 0.9
+    assert half < 0.96
+
+
+def smoothed_trace(memory, count):
+    noise = np.random.default_rng(6).normal(0, 0.1, count)
+    return np.linspace(1, 60, count), 20 + lfilter([1], [1, -memory], noise)
+
+
+@pytest.mark.parametrize("memory", [0, 0.6])
+def test_a_smoothed_signal_has_the_standard_error_of_an_autoregression(memory):
+    """The mean of n terms of an AR(1) series has the s.d. σ / ((1 − φ) √n), for long series."""
+    quench = extrapolate_quench(*smoothed_trace(memory, 2000), 0, model="constant")
+    expected = 0.1 / (1 - memory) / 2000**0.5
+    assert (quench.intensity.u, quench.mean_intensity.u) == approx([expected] * 2, rel=0.08)
+    assert any("widened" in warning for warning in quench.warnings) == bool(memory)
+
+
+def test_the_widening_of_a_short_trace_allows_for_the_bias_of_its_correlation():
+    """About a fitted line, the lag-one correlation of n samples is (2 + 4 r) / n too low."""
+    time, trace = smoothed_trace(0.6, 80)
+    quench = extrapolate_quench(time, trace, 0, model="linear")
+    time, trace = time[quench.used], trace[quench.used]
+    line, covariance = np.polyfit(time, trace, 1, cov=True)
+    r = acf(trace - np.polyval(line, time), nlags=1)[1]
+    r += (2 + 4 * r) / time.size
+    widening = (1 + r) / (1 - r)
+    assert quench.intensity.u == approx(np.sqrt(covariance[1, 1] * widening))
+    assert quench.intensity.dof == approx((time.size - 2) / widening)
 
 
 @pytest.mark.parametrize("model", CLEAN)

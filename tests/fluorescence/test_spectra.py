@@ -82,7 +82,7 @@ def test_intervals_hold_the_truth():
         (peak,) = find_peaks(scan)
         place = peak.wavelength_nm
         hits.append([abs(value.value - 49.917) < value.U95, abs(place.value - 470) < place.U95])
-    assert np.mean(hits, axis=0) == approx(0.95, abs=0.05)
+    assert np.mean(hits, axis=0) == approx(0.945, abs=0.045)
 
 
 def test_peaks_come_highest_first_and_never_from_over_range_points():

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import statsmodels.api as sm
 from pytest import approx
 
 from fluorox import InputError
@@ -12,6 +13,7 @@ from fluorox.fluorescence import (
     fit_beta,
     intensity_at,
 )
+from fluorox.fluorescence.temperature import pool_beta
 from fluorox.study import beta_from_file
 
 
@@ -35,7 +37,32 @@ def test_the_interval_of_beta_holds_the_truth(between_cuvettes):
         f = 10 * (run + 1) * np.exp(slopes * (temperature - 290) + rng.normal(0, 0.01, 40))
         beta = fit_beta(temperature, f, run=run).beta
         hits.append(abs(beta.value + 0.01) < beta.U95)
-    assert np.mean(hits) > 0.9
+    assert 0.9 < np.mean(hits) < 0.98
+
+
+def test_values_that_disagree_are_widened_by_the_birge_ratio():
+    # In units of 0.001 /K: weights 4:4:1, a mean of −11, u = 2/3 and χ² = 9 + 1 + 16 on 2 degrees.
+    pooled = pool_beta([-0.008, -0.012, -0.019], [0.001, 0.001, 0.002])
+    assert (pooled.beta.value, pooled.internal_u) == approx((-0.011, 0.002 / 3))
+    assert (pooled.beta.u, pooled.beta.dof) == approx((0.002 / 3 * 13**0.5, 2))
+
+
+@pytest.mark.parametrize(("chi_square", "ratio"), [(5.9, 1), (6.1, 3.05**0.5)])
+def test_the_birge_ratio_applies_from_the_5_percent_point(chi_square, ratio):
+    """Tables give 5.991 for two degrees of freedom."""
+    values = -0.01 + 0.001 * np.sqrt(chi_square / 2) * np.array([-1, 0, 1])
+    assert pool_beta(values, [0.001] * 3).beta.u == approx(ratio * 0.001 / 3**0.5)
+
+
+def test_beta_agrees_with_a_regression_that_has_one_intercept_a_cuvette():
+    run, temperature = np.repeat(np.arange(3), 5), np.linspace(280, 300, 15)
+    log = run - 0.01 * temperature + np.random.default_rng(0).normal(0, 0.01, 15)
+    design = np.column_stack([temperature, np.eye(3)[run]])
+    common = sm.OLS(log, design).fit()
+    separate = sm.OLS(log, np.column_stack([np.eye(3)[run] * design[:, :1], design[:, 1:]])).fit()
+    beta = fit_beta(temperature, np.exp(log), run=run).beta
+    u = common.bse[0] * np.sqrt(separate.scale / common.scale)
+    assert (beta.value, beta.u, beta.dof) == approx((common.params[0], u, 9))
 
 
 def test_cooling_brightens():
