@@ -1,0 +1,1 @@
+"""Bubbles that someone has marked on images, in the formats of the usual labelling tools."""

@@ -1,0 +1,42 @@
+"""What every label format is read into."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from fluorox.io.films.opening import open_film
+from fluorox.io.images import Grey, read_image
+from fluorox.stats.arrays import FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class LabelledImage:
+    """The bubbles of a still image, or of a film's `frame`, counted from 0.
+
+    `shape` is rows, columns. Positions are centroids, from the centre of the top left pixel, and a
+    diameter is that of the circle of equal area. `aspect` is major over minor, and `angle` is the
+    major axis's, in radians from x towards y; both are NaN where the label gives no shape.
+    `regions` (x, y, width, height) are the parts that are fully labelled; none means all of it.
+    """
+
+    path: Path
+    frame: int | None
+    shape: tuple[int, int]
+    x_px: FloatArray
+    y_px: FloatArray
+    diameter_px: FloatArray
+    aspect: FloatArray
+    angle: FloatArray
+    regions: tuple[tuple[int, int, int, int], ...] = ()
+
+    def pixels(self) -> Grey:
+        if self.frame is None:
+            return read_image(self.path)
+        with open_film(self.path) as film:
+            return film[self.frame]
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    images: tuple[LabelledImage, ...]
+    format: str
+    warnings: tuple[str, ...]

@@ -1,0 +1,69 @@
+"""Telling a label format by its content."""
+
+from pathlib import Path
+
+from fluorox.errors import InputError
+from fluorox.io.files import PathLike, existing_file, read_bytes
+from fluorox.io.images import first_bytes
+from fluorox.io.labels import coco, cvat, imagej, masks, table, yolo
+from fluorox.io.labels.gathering import LIMIT_MB, Gathering, files_under, image_stem
+from fluorox.io.labels.labelled import Labels
+from fluorox.io.text import decode
+from fluorox.io.workbooks import is_workbook
+
+
+def read_labels(path: PathLike, images: PathLike | None = None) -> Labels:
+    """Read our CSV, CVAT XML, COCO JSON, YOLO text, ImageJ ROIs or label masks.
+
+    `path` is a file or, for YOLO and masks, a folder. `images` is the image, folder or film that
+    the labels are of, when the file does not say or they lie elsewhere.
+    """
+    source = None if images is None else Path(images)
+    if source and not source.is_dir():
+        existing_file(source)
+    found = Gathering(Path(path), source)
+    return found.finished(_read_folder(found) if found.path.is_dir() else _read_file(found))
+
+
+def _read_file(found: Gathering) -> str:
+    path = existing_file(found.path)
+    head = first_bytes(path)
+    if head.startswith(masks.SIGNATURES) or (head[:2] == b"BM" and head[6:10] == bytes(4)):
+        masks.read([path], found)
+        return "label masks"
+    if head.startswith(b"\xff\xd8\xff"):
+        raise InputError(f"{path} is a JPEG, which blurs a mask. Give a PNG or TIFF mask.")
+    content = read_bytes(path, LIMIT_MB)
+    if head.startswith((imagej.SIGNATURE, b"PK\x03\x04", b"PK\x05\x06")):
+        if b"xl/workbook" in content and is_workbook(content):
+            table.read(content, found)
+            return "CSV"
+        imagej.read(content, found)
+        return "ImageJ ROIs"
+    text = decode(content, path).lstrip()
+    if text.startswith("<"):
+        cvat.read(text, found)
+        return "CVAT XML"
+    if text.startswith(("{", "[")):
+        coco.read(text, found)
+        return "COCO JSON"
+    if yolo.is_yolo(text):
+        yolo.read([path], found)
+        return "YOLO text"
+    table.read(content, found)
+    return "CSV"
+
+
+def _read_folder(found: Gathering) -> str:
+    root = found.path
+    inner = [p for name in ("labels", "masks") for p in (root / name, *root.glob(f"*/{name}"))]
+    for folders in ([folder for folder in inner if folder.is_dir()], [root]):
+        files = [file for folder in folders for file in files_under(folder, [".txt"])]
+        if texts := yolo.label_files(files):
+            yolo.read(texts, found)
+            return "YOLO text"
+        if pictures := [file for folder in folders for file in files_under(folder, masks.SUFFIXES)]:
+            # Where masks lie among their images, only their names tell them apart.
+            masks.read([p for p in pictures if image_stem(p) != p.stem] or pictures, found)
+            return "label masks"
+    raise InputError(f"{root} holds no YOLO text and no masks. Name the file of labels itself.")
