@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 from pytest import approx
+from scipy import stats
 
 from benchmarks.validation.flow_boiling import TABLE_8_1, WORKED, his_tube
 from fluorox import InputError
@@ -226,3 +227,35 @@ def test_a_refit_finds_known_constants_with_honest_intervals():
         assert fits[0].mean_deviation == approx(0.04, abs=0.012)
     assert np.mean(np.less(errors, 1)) > 0.85
     assert np.mean(np.less(errors, 0.5)) < 0.82  # half of an honest interval holds 67 %
+
+
+def test_stratified_flow_lowers_gungor_winterton_and_kandlikar():
+    """The papers' corrections for a Froude number under 0.05 and under 0.04."""
+    G, q, x, D, fluid = 50, 2e3, 0.6, 8e-3, saturation("R134a", 278.15)
+    phases = (fluid.liquid_density, fluid.vapor_density)
+    froude, boiling = fluids.Froude(G / phases[0], D) ** 2, q / G / fluid.latent_heat
+    reynolds = G * (1 - x) * D / fluid.liquid_viscosity
+    nusselt = ht.turbulent_Dittus_Boelter(reynolds, fluid.liquid_prandtl)
+    liquid = nusselt * fluid.liquid_conductivity / D
+    x_tt = fluids.Lockhart_Martinelli_Xtt(x, *phases, fluid.liquid_viscosity, fluid.vapor_viscosity)
+    e = 1 + 24000 * boiling**1.16 + 1.37 / x_tt**0.86
+    pool = ht.Cooper(fluid.pressure, fluid.critical_pressure, 102.032, q=q)
+    pool = pool / (1 + 1.15e-6 * e**2 * reynolds**1.17)
+    heat = r134a(G, q, x).heat_transfer
+    assert froude < 0.04
+    assert heat["gungor_winterton"] == approx(
+        e * liquid * froude ** (0.1 - 2 * froude) + pool * froude**0.5
+    )
+    convection = ((1 - x) / x) ** 0.8 * (phases[1] / phases[0]) ** 0.5
+    assert heat["kandlikar"] / liquid == approx(
+        1.136 / convection**0.9 * (25 * froude) ** 0.3 + 667.2 * boiling**0.7 * 1.63
+    )
+
+
+def test_a_methods_bias_has_students_interval():
+    result = r134a(x=np.linspace(0.2, 0.6, 5))
+    deviations = np.array([0.1, -0.05, 0.2, 0.0, 0.15])
+    ranking = rank_correlations(result.flow, result.heat_transfer["shah"] / (1 + deviations))
+    (bias,) = (score.bias for score in ranking.heat_transfer.scores if score.method == "shah")
+    expected = stats.ttest_1samp(deviations, 0).confidence_interval()
+    assert (bias.value - bias.U95, bias.value + bias.U95) == approx(tuple(expected))

@@ -93,3 +93,12 @@ def test_a_scan_that_cannot_be_fitted_spares_the_others():
 def test_what_cannot_give_a_heat_flux(depth, temperature, message):
     with pytest.raises(InputError, match=message):
         fit_wall(depth, np.linspace(-0.01, 0.01, len(depth)), temperature, 400)
+
+
+def test_the_integral_of_a_conductivity_with_several_points():
+    # Trapezoids: 10 K at a mean of 15, then 20 K at 18, then level at 16.
+    table = conductivity_table([300, 310, 330], [10, 20, 16])
+    temperature = np.array([295, 305, 310, 320, 330, 335.0])
+    potential = np.array([-50, 62.5, 150, 340, 510, 590])
+    assert table.potential(temperature) == pytest.approx(potential)
+    assert table.temperature_of(potential) == pytest.approx(temperature)

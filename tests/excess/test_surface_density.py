@@ -182,6 +182,7 @@ def test_exponents_are_recovered_from_two_fluids(layer):
     fit = fit_dimensionless(*layers, fit_exponents=True)
     found = 1e9 * fit.constant.value, fit.mass_fraction_exponent.value, fit.pressure_exponent.value
     assert found == approx((3, 1.5, 0.7), rel=1e-5)
+    assert fit.group / 3e-9 == approx(fit.gamma, rel=1e-4)
     assert (
         "reduced pressure hardly varies" in fit_dimensionless(layer, fit_exponents=True).warnings[0]
     )
@@ -239,3 +240,16 @@ def test_the_oil_on_a_bubble_is_what_its_liquid_left_behind(fluids):
     left_behind = 4 / 3 * np.pi * radius**3 * vapor * x / (1 - x)
     mass = predict_excess(fluids, x, 277.6, 6).oil_mass.value
     assert mass / left_behind == approx([21.0 / 25, 27.7 / 25], rel=1e-3)
+
+
+@pytest.mark.parametrize("which", range(3))
+def test_the_exact_balance_carries_the_errors_of_slope_k_and_beta(published, which):
+    def thickness(inputs):
+        calibration = replace(published, parameters=inputs[:2])
+        return excess_layer(0.05, 25, 280, 6, calibration, beta_per_K=inputs[2]).thickness_exact
+
+    values = np.array([0.1, 1e-3, -0.01])
+    step = 1e-4 * abs(values) * np.eye(3)[which]
+    high, low = (thickness(Uncertain(values + sign * step)).value for sign in (1, -1))
+    found = thickness(measured(values, step, "input")).budget()["input"]
+    assert found == approx(abs(high - low) / 2, rel=1e-4, abs=0)

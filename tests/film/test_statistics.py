@@ -8,6 +8,7 @@ from fluorox.film.bubbles import COLUMNS, Bubbles
 from fluorox.film.scoring import score_bubbles
 from fluorox.film.statistics import bubble_statistics, image_sums, pooled_statistics
 from fluorox.film.synthetic import Appearance, render_bubbles
+from fluorox.film.timing import fps_from_timing_marks
 from fluorox.stats.inputs import measured
 
 
@@ -91,3 +92,27 @@ def test_a_rendered_ellipse_has_its_area_and_centre():
     assert shadow.sum() == pytest.approx(np.pi * 15**2, rel=0.01)
     centre = [np.average(axis, weights=shadow) for axis in (x, y)]
     assert centre == pytest.approx([70.3, 40.6], abs=0.02)
+
+
+def test_the_scatter_between_images_gives_the_standard_error():
+    # Counts with a mean of 30 and s² = 250, which is 25/3 times Poisson's.
+    result = pooled_statistics([image_sums(bubbles([20] * n)) for n in (10, 20, 30, 40, 50)])
+    density = 1e6 * result.number_density_px
+    assert (density.value, density.u, density.dof) == pytest.approx((30, 50**0.5, 4))
+    assert result.distribution.u == pytest.approx([(150 * 25 / 3) ** 0.5])
+
+
+def test_the_outline_moves_every_size_alike():
+    result = bubble_statistics(bubbles([20] * 30))
+    assert result.mean_diameter_px.u == pytest.approx(0.4)
+    assert (result.sauter_diameter_px - result.mean_diameter_px).u == pytest.approx(0, abs=1e-6)
+    outline = result.area_fraction.budget()["position of the outline"]
+    assert outline == pytest.approx(2 * 0.4 / 20 * result.area_fraction.value)
+
+
+def test_a_film_that_speeds_up_has_the_spread_of_its_rates():
+    # From 5000 to 6000 frames a second: a uniform distribution that is 1000 wide.
+    time = np.arange(21) / 100
+    speed = fps_from_timing_marks(5000 * time + 2500 * time**2, 100)
+    assert speed.fps.value == pytest.approx(5500)
+    assert speed.fps.budget()["change of speed"] == pytest.approx(1000 / 12**0.5)

@@ -116,3 +116,25 @@ def test_a_quench_time_on_another_clock_is_refused():
     for moment in (100, -1e6):
         with pytest.raises(InputError, match="clock"):
             extrapolate_quench(TIME, CLEAN["linear"], moment)
+
+
+def test_the_fitted_decay_has_the_true_rate_and_curve():
+    quench = extrapolate_quench(TIME, CLEAN["decay"], 10)
+    assert (quench.decay_rate, quench.initial_rate) == approx((1 / 9, -12 / 9), rel=1e-5)
+    assert quench.curve(TIME) == approx(CLEAN["decay"], rel=1e-5)
+
+
+@pytest.mark.parametrize(("model", "degree"), [("constant", 0), ("linear", 1)])
+def test_a_chosen_polynomial_has_the_uncertainty_of_least_squares(model, degree):
+    trace = 20 + np.random.default_rng(4).uniform(-0.1, 0.1, TIME.size)
+    values, covariance = np.polyfit(TIME - 10, trace, degree, cov=True)
+    found = extrapolate_quench(TIME, trace, 10, model=model).intensity
+    expected = values[-1], covariance[-1, -1] ** 0.5, TIME.size - degree - 1
+    assert (found.value, found.u, found.dof) == approx(expected)
+
+
+def test_a_flat_trace_allows_for_the_curve_that_it_could_hide():
+    trace = 20 + np.random.default_rng(4).uniform(-0.1, 0.1, TIME.size)
+    values, covariance = np.polyfit(TIME - 10, trace, 2, cov=True)
+    found = extrapolate_quench(TIME, trace, 10).intensity
+    assert found.u == approx(np.hypot(covariance[2, 2] ** 0.5, values[2] - trace.mean()))
