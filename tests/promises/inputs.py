@@ -1,0 +1,35 @@
+"""The files that the pinned command lines read."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import tifffile
+
+from fluorox.study import init_campaign
+
+
+def write_inputs(folder, fixtures):
+    folder = Path(folder)
+    init_campaign(folder / "study")
+    for example in ("synthetic", "samples"):
+        init_campaign(folder / example, example)
+    for name in ("campaign_v1.toml", "lubricant_v1.toml", "calibration_v1.json", "results_v1.h5"):
+        shutil.copy(fixtures / name, folder)
+
+    rig = pd.read_csv(folder / "samples/flow_rig.csv", comment="#")
+    rig[rig.oil_fraction == 0].to_csv(folder / "pure_rig.csv", index=False)
+    tifffile.imwrite(folder / "footprints.tif", _footprints(), photometric="minisblack")
+    tifffile.imwrite(folder / "empty.tif", np.full((48, 64), 200, np.uint8))
+
+
+def _footprints():
+    """Two bright dry spots that grow and vanish in place."""
+    y, x = np.mgrid[:48, :96]
+    frames = np.random.default_rng(0).normal(60, 2, (72, *x.shape))
+    for number, frame in enumerate(frames):
+        for centre, period in ((24, 12), (70, 14)):
+            if (age := number % period) < 5:
+                frame += 120 * np.clip(5 + age - np.hypot(x - centre, y - 24), 0, 1)
+    return frames.astype(np.uint8)
