@@ -142,3 +142,11 @@ def test_what_cannot_be_fitted_or_compared():
     low, high = (fit_boiling_curve(flux, superheat_of(flux) + shift) for shift in (0, 10))
     with pytest.raises(InputError, match="do not overlap"):
         heat_flux_ratio(high, low)
+
+
+def test_what_whole_days_share_enters_the_band_by_students_t():
+    curve = synthetic(np.random.default_rng(3), day_sd=0.5, pieces=1)
+    superheat = curve.superheat(4e4)
+    days = superheat.budget()["differences between days"]
+    rest = curve.band_factor * np.sqrt(superheat.u**2 - days**2)
+    assert curve.band(superheat) == pytest.approx(np.hypot(2.776 * days, rest), rel=1e-3)

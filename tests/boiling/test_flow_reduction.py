@@ -136,3 +136,12 @@ def test_factors_interpolate_in_quality_and_share_the_rigs_bias():
     assert np.isnan(result.enhancement.value[2]) and "row 3" in result.warnings[-1]
     faster = reduce_flow("R134a", rig, runs(x, flow=0.02))
     assert np.isnan(with_factors(faster, base).penalty.value).all()
+
+
+@pytest.mark.parametrize(
+    ("kind", "limit_in_si"),
+    [("power_W", 2), ("length_mm", 2e-3), ("diameter_mm", 2e-3), ("pressure_kPa", 2e3)],
+)
+def test_a_bias_limit_is_in_the_unit_of_its_name(kind, limit_in_si):
+    reading = Rig(8e-3, 1.0, bias={kind: 2}).reading(kind, "sensor", 10.0)
+    assert reading.expanded(0.95) == approx(limit_in_si)

@@ -116,3 +116,10 @@ def test_a_film_that_speeds_up_has_the_spread_of_its_rates():
     speed = fps_from_timing_marks(5000 * time + 2500 * time**2, 100)
     assert speed.fps.value == pytest.approx(5500)
     assert speed.fps.budget()["change of speed"] == pytest.approx(1000 / 12**0.5)
+
+
+def test_the_interval_of_a_frame_rate_is_neither_narrow_nor_wide():
+    rng = np.random.default_rng(0)
+    marks = 50 * np.arange(12) + rng.normal(0, 1, (300, 12))
+    rates = [fps_from_timing_marks(row, 120).fps for row in marks]
+    assert 0.91 < np.mean([abs(fps.value - 6000) < fps.U95 for fps in rates]) < 0.98

@@ -215,3 +215,10 @@ def test_frames_and_pixels_become_seconds_and_metres():
     (row,) = result.to_frame().itertuples()
     assert (row.frequency_Hz, row.departure_diameter_m) == pytest.approx((100, 1e-3), rel=0.01)
     assert (row.growth_time_s, row.waiting_time_s) == pytest.approx((7e-3, 3e-3), abs=3e-4)
+
+
+@pytest.mark.parametrize("ends", [(0, 70, 1, 70), (55, 0, 55, 1)])
+def test_the_visible_wall_spans_the_box(ends):
+    points = Wall.through(ends, (200, 200)).visible((20, 40, 60, 60))
+    along = np.sort(points.real - 20 if ends[1] == ends[3] else points.imag - 40)
+    assert along == pytest.approx(np.arange(60), abs=0.3)

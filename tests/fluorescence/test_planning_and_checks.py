@@ -4,15 +4,17 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from pytest import approx
+from scipy import stats
 from statsmodels.stats.meta_analysis import combine_effects
 
-from fluorox.fluorescence import calibrate
+from fluorox.fluorescence import Spectrum, calibrate
 from fluorox.fluorescence.beer_lambert import shading
 from fluorox.fluorescence.calibration_checks import runs_off_the_curve
 from fluorox.fluorescence.comparison import compare_calibrations
 from fluorox.fluorescence.drift import drift_between_checks
 from fluorox.fluorescence.jar import jar_charge, jar_composition
 from fluorox.fluorescence.planning import uncertainty_after
+from fluorox.fluorescence.readout import find_peaks
 
 C, RUN = np.tile([1.0, 2, 4, 8], 4) * np.repeat([1, 2, 3, 4], 4), np.repeat(np.arange(4), 4)
 NOISE = np.random.default_rng(0).normal(0, 0.5, C.size)
@@ -91,3 +93,17 @@ def test_the_shading_of_thin_and_thick_layers_agrees_with_kummers_function():
     value, slope = shading(depth)
     assert value == approx(hyp1f1(1, 2, -depth), rel=1e-14, abs=0)
     assert slope == approx(-hyp1f1(2, 3, -depth) / 2, rel=1e-12, abs=0)
+
+
+def test_blanks_are_named_where_students_test_passes_1_percent():
+    c, scatter = np.r_[0, 0, 0, 0, C], np.array([-0.3, -0.1, 0.1, 0.3])
+    limit = stats.t.ppf(0.995, 3) * stats.sem(scatter)
+    for share in (0.98, 1.02):
+        fit = calibrate(c, np.r_[share * limit + scatter, 3 * C + NOISE], model="line")
+        assert any("blanks read" in warning for warning in fit.warnings) == (share > 1)
+
+
+def test_a_peak_between_samples_is_at_the_vertex_of_its_parabola():
+    x = np.arange(400.0, 500, 4)
+    (peak,) = find_peaks(Spectrum(x, 3000 - (x - 449.3) ** 2))
+    assert peak.wavelength_nm.value == approx(449.3)
