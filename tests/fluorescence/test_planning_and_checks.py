@@ -8,13 +8,14 @@ from scipy import stats
 from statsmodels.stats.meta_analysis import combine_effects
 
 from fluorox.fluorescence import Spectrum, calibrate
-from fluorox.fluorescence.beer_lambert import shading
+from fluorox.fluorescence.beer_lambert import emission, shading
 from fluorox.fluorescence.calibration_checks import runs_off_the_curve
 from fluorox.fluorescence.comparison import compare_calibrations
 from fluorox.fluorescence.drift import drift_between_checks
 from fluorox.fluorescence.jar import jar_charge, jar_composition
 from fluorox.fluorescence.planning import uncertainty_after
 from fluorox.fluorescence.readout import find_peaks
+from fluorox.stats import measured
 
 C, RUN = np.tile([1.0, 2, 4, 8], 4) * np.repeat([1, 2, 3, 4], 4), np.repeat(np.arange(4), 4)
 NOISE = np.random.default_rng(0).normal(0, 0.5, C.size)
@@ -107,3 +108,21 @@ def test_a_peak_between_samples_is_at_the_vertex_of_its_parabola():
     x = np.arange(400.0, 500, 4)
     (peak,) = find_peaks(Spectrum(x, 3000 - (x - 449.3) ** 2))
     assert peak.wavelength_nm.value == approx(449.3)
+    assert peak.height.value == approx(3000)
+
+
+def test_the_error_of_k_moves_the_curve_by_its_derivative():
+    def curve(k):
+        return 2 * (1 - 10 ** (-k * 30)) / (k * np.log(10))
+
+    found = emission(30, 2, measured(0.01, 1e-6, "k"))
+    assert found.u == approx((curve(0.01 - 1e-6) - curve(0.01 + 1e-6)) / 2)
+
+
+def test_a_weighted_lack_of_fit_is_the_f_test_against_a_mean_for_each_level():
+    level = np.repeat(np.arange(4), 4)
+    c, sd = 1.0 + level, np.tile([1.0, 2, 3, 4], 4)
+    f = 5 + 30 * c + NOISE * sd
+    line, means = (sm.WLS(f, x, weights=sd**-2).fit() for x in (np.vander(c, 2), np.eye(4)[level]))
+    found = calibrate(c, f, intensity_sd=sd, model="line", offset=True).lack_of_fit
+    assert (found.f_value, found.p_value) == approx(means.compare_f_test(line)[:2])

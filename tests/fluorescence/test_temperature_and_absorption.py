@@ -84,3 +84,8 @@ def test_look_ups_interpolate_and_never_extrapolate():
     assert intensity_at(descending, 393).value == approx(1.75)
     with pytest.raises(InputError, match=r"covers 380\.5 to 400\.5"):
         intensity_at(descending, 410)
+
+
+def test_the_plain_mean_of_betas_has_the_standard_error_of_a_sample():
+    beta = pool_beta([-0.009, -0.010, -0.011]).beta
+    assert (beta.value, beta.u, beta.dof) == approx((-0.01, 0.001 / 3**0.5, 2))
