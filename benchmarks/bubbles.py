@@ -15,7 +15,7 @@ from benchmarks.timing import best_time
 from fluorox.film.bubbles import DetectionSettings
 from fluorox.film.detection import detect_bubbles
 from fluorox.film.scoring import score_bubbles
-from fluorox.film.synthetic import Appearance, synthetic_scene
+from fluorox.film.synthetic.stills import Appearance, synthetic_scene
 from fluorox.io.images import read_image
 
 LABELLED = Path(__file__).resolve().parents[2] / "shared" / "bubbles"

@@ -15,11 +15,11 @@ from scipy import ndimage
 from scipy.special import expit
 
 from benchmarks.bubbles import LOOKS
-from fluorox.film.backlit import LEAST_CONFIDENCE, SMALLEST_PX, WEIGHTS, evidence
-from fluorox.film.edges import find_edges
-from fluorox.film.outlines import find_outlines
+from fluorox.film.detectors.backlit.detector import LEAST_CONFIDENCE, SMALLEST_PX, WEIGHTS, evidence
+from fluorox.film.detectors.backlit.edges import find_edges
+from fluorox.film.detectors.backlit.outlines import find_outlines
 from fluorox.film.scoring import match_bubbles
-from fluorox.film.synthetic import synthetic_scene
+from fluorox.film.synthetic.stills import synthetic_scene
 from fluorox.film.tone import relative, standardise
 from fluorox.io.images import read_image
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 import tifffile
 
-from fluorox.film.synthetic import Appearance
-from fluorox.film.synthetic_boiling import BoilingFilm, BoilingSite
-from fluorox.study.film_analysis import bubbles_from_film
-from fluorox.study.film_results import FilmOptions
+from fluorox.film.synthetic.boiling import BoilingFilm, BoilingSite
+from fluorox.film.synthetic.stills import Appearance
+from fluorox.study.film.analysis import bubbles_from_film
+from fluorox.study.film.results import FilmOptions
 
 TARGETS = {"frequency": 0.03, "diameter": 0.05, "velocity": 0.05}
 

@@ -10,7 +10,7 @@ import tifffile
 from PIL import Image
 
 from fluorox.io.films.opening import open_film
-from tests.io import film_writers as writers
+from tests.io.films import film_writers as writers
 
 LENGTHS = (100, 1000)
 SIDE = 256

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import tifffile
 
-from fluorox.film.synthetic_boiling import BoilingFilm, BoilingSite
+from fluorox.film.synthetic.boiling import BoilingFilm, BoilingSite
 
 SITES = tuple(BoilingSite((n + 0.5) / 10, (15, 20, 24, 30, 40)[n % 5], 18 + n) for n in range(10))
 LOOP = 120  # frames after which every site repeats

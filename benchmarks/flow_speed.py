@@ -7,8 +7,8 @@ import numpy as np
 from benchmarks.timing import best_time
 from fluorox.boiling.flow import heat_transfer, patterns, pressure_gradient
 from fluorox.boiling.flow.tube import tube_flow
+from fluorox.core.ranges import collected_warnings
 from fluorox.fluids import saturation
-from fluorox.stats.ranges import collected_warnings
 
 POINTS, DIAMETER = 100_000, 8e-3
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.timing import heavy_import_time, python_time
 from fluorox.io import load_calibration
-from fluorox.study.session import Session
+from fluorox.study.session.bench import Session
 
 READINGS = 1000
 

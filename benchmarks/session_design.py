@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from fluorox.io import load_calibration
-from fluorox.io.session_log import Log, SessionSettings
-from fluorox.study.session_entries import reading_entry
-from fluorox.study.session_plan import plan_next
-from fluorox.study.session_state import session_state
+from fluorox.io.stores.session_log import Log, SessionSettings
+from fluorox.study.session.entries import reading_entry
+from fluorox.study.session.plan import plan_next
+from fluorox.study.session.state import session_state
 
 TARGETS, RICHEST, TEMPERATURE = np.array([0.005, 0.01, 0.02]), 0.5, 297.6
 FIRST, TOTAL = 4, 12

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import best_time
-from fluorox.io import columns
-from fluorox.io.tables import read_table
+from fluorox.io.tables import columns
+from fluorox.io.tables.reader import read_table
 
 ROWS = 1_000_000
 TARGET = 2

@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.wall_fields import CONDUCTIVITY, LAYOUTS, WIDTH, scans
-from fluorox.boiling.wall import fit_wall
+from fluorox.boiling.wall.fit import fit_wall
 
 
 def coverage(x, y, count, size, rng, only=None):

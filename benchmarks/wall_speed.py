@@ -5,7 +5,7 @@ import statsmodels.api as sm
 
 from benchmarks.timing import best_time
 from benchmarks.wall_fields import CONDUCTIVITY, LAYOUTS, WIDTH, scans, surface_means, terms
-from fluorox.boiling.wall import fit_wall
+from fluorox.boiling.wall.fit import fit_wall
 
 SCANS = 10_000
 

@@ -7,7 +7,7 @@ from . import io as io
 from . import report as report
 from . import stats as stats
 from . import study as study
-from .errors import InputError as InputError
-from .errors import RangeWarning as RangeWarning
+from .core.errors import InputError as InputError
+from .core.errors import RangeWarning as RangeWarning
 
 __version__: str

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import tifffile
 
-from fluorox.film.synthetic import Appearance
-from fluorox.film.synthetic_boiling import BoilingFilm, BoilingSite
+from fluorox.film.synthetic.boiling import BoilingFilm, BoilingSite
+from fluorox.film.synthetic.stills import Appearance
 
 SITES = (BoilingSite(0.2, 12, 14), BoilingSite(0.5, 16, 20), BoilingSite(0.8, 20, 17))
 

@@ -11,10 +11,10 @@ import pandas as pd
 
 from fluorox.boiling.flow.prediction import predict_flow
 from fluorox.boiling.flow.tube import tube_flow
+from fluorox.core.ranges import collected_warnings
 from fluorox.fluids import refrigerant, saturation
 from fluorox.fluids.evaporation import isobar
 from fluorox.fluids.oils import Oil
-from fluorox.stats.ranges import collected_warnings
 
 FLUID, TEMPERATURE, DIAMETER, LENGTH, COLD = refrigerant("R410A"), 277.65, 8e-3, 1.0, 263.15
 QUALITIES = [0.12, 0.24, 0.36, 0.48, 0.6]

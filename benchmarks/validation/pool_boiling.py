@@ -1,12 +1,12 @@
 from scipy.optimize import brentq
 
 from benchmarks.validation.checks import Check, Misprint
-from fluorox.boiling.pool_correlations import fritz_diameter
-from fluorox.boiling.ratio import heat_flux_ratio
-from fluorox.fluids.properties import saturation
+from fluorox.boiling.pool.correlations import fritz_diameter
+from fluorox.boiling.pool.ratio import heat_flux_ratio
+from fluorox.fluids.refrigerants.properties import saturation
 from fluorox.io import load_lubricant
 from fluorox.io.builtin import data_folder
-from fluorox.study.boiling import CurveOptions, boiling_from_file
+from fluorox.study.steps.boiling import CurveOptions, boiling_from_file
 
 TITLE = "Pool boiling (NISTIR 7051, NISTIR 5144 and the nanolubricant paper)"
 MISPRINTS = [

@@ -10,7 +10,7 @@ import typer
 from fluorox import __version__
 from fluorox.cli import commands
 from fluorox.cli.terminal import say
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.files import files_read
 
 BAD_INPUT = 2

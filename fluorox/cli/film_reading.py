@@ -5,7 +5,7 @@ from pathlib import Path
 
 def show_film(path: Path, *, fps: float | None, as_json: bool, plot: Path | None) -> None:
     from fluorox.cli.output import finish
-    from fluorox.study.film_summary import summarise_film
+    from fluorox.study.film.summary import summarise_film
 
     film = summarise_film(path, fps=fps)
     keys = ("format", "frames", "height", "width", "fps", "header_fps", "playback_fps")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fluorox.cli.options import number
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 
 if TYPE_CHECKING:
     from fluorox.fluids.oils import Oil
@@ -47,7 +47,7 @@ def oil_of(
 
     record = None
     if lubricant is not None:
-        from fluorox.io.lubricant_files import load_lubricant
+        from fluorox.io.stores.lubricant import load_lubricant
 
         record = load_lubricant(lubricant)
     viscosity, tension = (v and v / 1e3 for v in (viscosity_mPa_s, surface_tension_mN_m))
@@ -65,8 +65,8 @@ def named_values(pairs: list[str] | None, flag: str) -> dict[str, str]:
 
 
 def properties_of(pairs: list[str] | None) -> dict[str, float]:
-    from fluorox.errors import did_you_mean
-    from fluorox.fluids.properties import PROPERTY_NAMES
+    from fluorox.core.errors import did_you_mean
+    from fluorox.fluids.refrigerants.properties import PROPERTY_NAMES
 
     properties = {}
     for name, text in named_values(pairs, "--property").items():

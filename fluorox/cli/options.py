@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 
 if TYPE_CHECKING:
     from fluorox.fluids.mixtures import FluidPair
@@ -100,7 +100,7 @@ def optional_fluids(refrigerant: str | None, lubricant: str | None) -> FluidPair
         return None
     if refrigerant is None or lubricant is None:
         raise InputError("give both --refrigerant and --lubricant. No fluid is ever assumed.")
-    from fluorox.io.lubricant_files import load_fluids
+    from fluorox.io.stores.lubricant import load_fluids
 
     return load_fluids(refrigerant, lubricant)
 

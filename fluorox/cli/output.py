@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from fluorox.cli.terminal import print_table, say
+from fluorox.core.result import Result, shown
 from fluorox.io.csv_output import csv_bytes
 from fluorox.io.files import write_files
 from fluorox.io.json_output import json_ready
-from fluorox.stats.result import Result, shown
 from fluorox.stats.uncertain import Uncertain
 
 TextTable = tuple[Sequence[str], Iterable[Sequence[Any]]]

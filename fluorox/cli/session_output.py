@@ -4,13 +4,13 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from fluorox.cli.documents import calibration_document
 from fluorox.cli.output import TextTable, finish, records
-from fluorox.errors import InputError
-from fluorox.stats.result import shown
-from fluorox.study.session_receipt import Receipt
-from fluorox.study.session_state import SessionState
-from fluorox.study.steps import with_warnings
+from fluorox.core.errors import InputError
+from fluorox.core.result import shown
+from fluorox.study.session.receipt import Receipt
+from fluorox.study.session.state import SessionState
+from fluorox.study.steps.common import with_warnings
+from fluorox.views.excess import calibration_document
 
 _HEADERS = {
     "mass_fraction": "mass fraction",

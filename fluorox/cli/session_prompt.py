@@ -7,11 +7,11 @@ from typing import Any
 
 from fluorox.cli.session_output import confirm
 from fluorox.cli.terminal import printable, say
-from fluorox.errors import InputError
-from fluorox.fluids.refrigerants import ZERO_CELSIUS
-from fluorox.io.session_log import read_log
-from fluorox.study.session import Session
-from fluorox.study.session_entries import last_reading
+from fluorox.core.errors import InputError
+from fluorox.fluids.refrigerants.catalogue import ZERO_CELSIUS
+from fluorox.io.stores.session_log import read_log
+from fluorox.study.session.bench import Session
+from fluorox.study.session.entries import last_reading
 
 _HELP = """Type an intensity or the name of an instrument's file, and answer the questions.
 Enter keeps the value in brackets. Or type one of:

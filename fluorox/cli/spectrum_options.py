@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fluorox.cli.options import file_option, number
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 
 if TYPE_CHECKING:
-    from fluorox.study.preparation import SpectrumSettings
+    from fluorox.study.steps.preparation import SpectrumSettings
 
 
 def _series(flag: str, whose: str) -> Any:
@@ -52,6 +52,6 @@ def span(text: str) -> tuple[float, float]:
 
 
 def settings(baseline: list[str] | None, **given: Any) -> SpectrumSettings:
-    from fluorox.study.preparation import SpectrumSettings
+    from fluorox.study.steps.preparation import SpectrumSettings
 
     return SpectrumSettings.of(baseline_nm=tuple(map(span, baseline or [])), **given)

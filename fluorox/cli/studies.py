@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from fluorox.cli.boiling_document import boiling_document
-from fluorox.cli.documents import excess_document
 from fluorox.cli.output import finish
 from fluorox.cli.terminal import say
 from fluorox.report import excess_tables
-from fluorox.report.boiling_sections import boiling_verdicts
+from fluorox.report.sections.boiling import boiling_verdicts
 from fluorox.report.study_files import write_study
-from fluorox.study.runner import run_campaign
+from fluorox.study.campaign.runner import run_campaign
+from fluorox.views.boiling import boiling_document
+from fluorox.views.excess import excess_document
 
 
 def run_and_report(campaign: Path, out: Path, as_json: bool, plot: Path | None) -> None:

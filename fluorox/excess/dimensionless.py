@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
+from fluorox.core.result import Result
 from fluorox.excess.surface_density import ExcessLayer
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.stats.arrays import BoolArray, FloatArray, name_rows
-from fluorox.stats.result import Result
 from fluorox.stats.scatter import regressed_with_scatter
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, stack
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fluorox.fluorescence.calibration import Calibration
+from fluorox.fluorescence.calibration.curve import Calibration
 from fluorox.stats.arrays import FloatArray, IntArray, name_rows
 from fluorox.stats.outliers import find_outliers
 

@@ -5,12 +5,12 @@ from typing import Annotated
 
 import numpy as np
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.excess.layer import Column
 from fluorox.fluids.lubricants import Absorbance
 from fluorox.fluids.mixtures import FluidPair
-from fluorox.fluorescence.beer_lambert import emission
-from fluorox.fluorescence.calibration import Calibration, same_wavelength
+from fluorox.fluorescence.calibration.beer_lambert import emission
+from fluorox.fluorescence.calibration.curve import Calibration, same_wavelength
 from fluorox.stats.arrays import FloatArray, refuse, require_positive
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, linearised
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluorox.fluorescence.beer_lambert import LN10, emission
+from fluorox.fluorescence.calibration.beer_lambert import LN10, emission
 from fluorox.stats.arrays import FloatArray
 from fluorox.stats.uncertain import Uncertain, linearised
 

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from fluorox.core.result import Result
 from fluorox.excess.dimensionless import EXPONENTS, DimensionlessFit, property_group
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.stats.arrays import refuse, require_fraction, require_positive
 from fluorox.stats.inputs import measured
-from fluorox.stats.result import Result
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, value_of
 
 _ANGSTROM = 1e-10

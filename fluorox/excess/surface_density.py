@@ -8,7 +8,8 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
+from fluorox.core.result import Result
 from fluorox.excess.flags import Flag, flag_names, flag_rows, flag_warnings
 from fluorox.excess.inputs import (
     WallReadings,
@@ -21,11 +22,10 @@ from fluorox.excess.layer import Column
 from fluorox.fluids.lubricants import Absorbance
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.absorption import scaled_absorbance, transmitted
-from fluorox.fluorescence.beer_lambert import LN10
-from fluorox.fluorescence.calibration import Calibration, Optics
+from fluorox.fluorescence.calibration.beer_lambert import LN10
+from fluorox.fluorescence.calibration.curve import Calibration, Optics
 from fluorox.fluorescence.temperature import known_beta
 from fluorox.stats.arrays import IntArray, in_words
-from fluorox.stats.result import Result
 from fluorox.stats.scatter import mean_with_scatter
 from fluorox.stats.uncertain import Quantity, Uncertain
 

@@ -3,8 +3,8 @@ from .bubbles import DetectionSettings as DetectionSettings
 from .detection import detect_bubbles as detect_bubbles
 from .scoring import score_bubbles as score_bubbles
 from .statistics import bubble_statistics as bubble_statistics
-from .synthetic import Appearance as Appearance
-from .synthetic import synthetic_scene as synthetic_scene
-from .synthetic_boiling import BoilingFilm as BoilingFilm
-from .synthetic_boiling import BoilingSite as BoilingSite
+from .synthetic.boiling import BoilingFilm as BoilingFilm
+from .synthetic.boiling import BoilingSite as BoilingSite
+from .synthetic.stills import Appearance as Appearance
+from .synthetic.stills import synthetic_scene as synthetic_scene
 from .timing import fps_from_timing_marks as fps_from_timing_marks

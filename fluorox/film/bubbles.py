@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from fluorox.errors import InputError, did_you_mean
+from fluorox.core.errors import InputError, did_you_mean
+from fluorox.core.result import Result
 from fluorox.stats.arrays import BoolArray, FloatArray, require_positive
-from fluorox.stats.result import Result
 
 Mode: TypeAlias = Literal["backlit", "footprints"]
 MODES = ("backlit", "footprints")

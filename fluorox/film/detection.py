@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.film.bubbles import Bubbles, DetectionSettings, Mode
 from fluorox.film.tone import Grey, is_thresholded, relative
 from fluorox.stats.arrays import BoolArray
@@ -30,11 +30,11 @@ def detect_bubbles(image: ArrayLike, settings: DetectionSettings | None = None) 
 
     # Only the back-lit detector needs numba, which is slow to import.
     if settings.mode == "backlit":
-        from fluorox.film.backlit import SMALLEST_PX
-        from fluorox.film.backlit import backlit_bubbles as find
+        from fluorox.film.detectors.backlit.detector import SMALLEST_PX
+        from fluorox.film.detectors.backlit.detector import backlit_bubbles as find
     else:
-        from fluorox.film.footprints import SMALLEST_PX
-        from fluorox.film.footprints import footprints as find
+        from fluorox.film.detectors.footprints import SMALLEST_PX
+        from fluorox.film.detectors.footprints import footprints as find
     smallest = SMALLEST_PX if settings.min_diameter_px is None else settings.min_diameter_px
     columns, covered = find(relative(grey), allowed, smallest, settings.max_diameter_px or np.inf)
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
+from fluorox.core.result import Result
 from fluorox.stats.arrays import FloatArray, IntArray, floats
-from fluorox.stats.result import Result
 
 _RATIO_LIMITS = 0.67, 1.5
 

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
+from fluorox.core.result import Result
 from fluorox.film.bubbles import Bubbles
 from fluorox.stats.arrays import FloatArray, floats, require_positive
 from fluorox.stats.inputs import correlated, measured
-from fluorox.stats.result import Result
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, value_of
 
 # Eight bins to a doubling, the same for every image so that they can be added.

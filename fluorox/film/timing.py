@@ -6,10 +6,10 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
+from fluorox.core.result import Result
 from fluorox.stats.arrays import FloatArray, columns_of, refuse, require_positive
 from fluorox.stats.inputs import measured
-from fluorox.stats.result import Result
 from fluorox.stats.uncertain import Uncertain, coverage_factor
 
 _NEAREST_FRAME = 12**-0.5  # the standard uncertainty of rounding to a whole frame

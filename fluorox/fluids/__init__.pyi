@@ -12,9 +12,9 @@ from .oil_fraction import oil_fraction_from_bubble_point as oil_fraction_from_bu
 from .oil_fraction import oil_fraction_from_density as oil_fraction_from_density
 from .oil_fraction import oil_fraction_from_sample as oil_fraction_from_sample
 from .oils import Oil as Oil
-from .properties import Saturation as Saturation
-from .properties import saturation as saturation
-from .refrigerants import Refrigerant as Refrigerant
-from .refrigerants import refrigerant as refrigerant
+from .refrigerants.catalogue import Refrigerant as Refrigerant
+from .refrigerants.catalogue import refrigerant as refrigerant
+from .refrigerants.properties import Saturation as Saturation
+from .refrigerants.properties import saturation as saturation
 from .viscosity import fit_viscosity as fit_viscosity
 from .viscosity import mixed_viscosity as mixed_viscosity

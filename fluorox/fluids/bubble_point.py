@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.fluids.refrigerants import Refrigerant
+from fluorox.core.ranges import check_range, warn
+from fluorox.fluids.refrigerants.catalogue import Refrigerant
 from fluorox.stats.arrays import FloatArray, floats, refuse, require_fraction, require_positive
-from fluorox.stats.ranges import check_range, warn
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, value_of
 
 # Takaishi and Oguchi's ln(p/MPa) = A/T + B for R22: the terms in 1, w, w³, w⁵ and w⁷.

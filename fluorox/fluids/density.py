@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
+from fluorox.core.result import Result
 from fluorox.stats.arrays import (
     BoolArray,
     FloatArray,
@@ -19,7 +20,6 @@ from fluorox.stats.arrays import (
 from fluorox.stats.inputs import measured
 from fluorox.stats.outliers import find_outliers
 from fluorox.stats.regression import fit_linear
-from fluorox.stats.result import Result
 from fluorox.stats.uncertain import Quantity, Uncertain
 
 OIL_DENSITY = "lubricant density"

@@ -8,17 +8,17 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.errors import InputError
-from fluorox.fluids import coolprop
+from fluorox.core.errors import InputError
+from fluorox.core.ranges import collected_warnings, warn
+from fluorox.core.result import Result
 from fluorox.fluids.bubble_point import local_oil_fraction
 from fluorox.fluids.evaporation import isobar
 from fluorox.fluids.mixtures import mixed_density
 from fluorox.fluids.oils import Oil
-from fluorox.fluids.refrigerants import Refrigerant, refrigerant
+from fluorox.fluids.refrigerants import coolprop
+from fluorox.fluids.refrigerants.catalogue import Refrigerant, refrigerant
 from fluorox.fluids.viscosity import mixed_viscosity
 from fluorox.stats.arrays import FloatArray, columns_of, require_positive
-from fluorox.stats.ranges import collected_warnings, warn
-from fluorox.stats.result import Result
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.fluids import coolprop
+from fluorox.core.ranges import warn
 from fluorox.fluids.bubble_point import (
     check_method,
     clapeyron_constant,
@@ -14,9 +14,9 @@ from fluorox.fluids.bubble_point import (
     solve_rising,
 )
 from fluorox.fluids.oils import Oil
-from fluorox.fluids.refrigerants import Refrigerant
+from fluorox.fluids.refrigerants import coolprop
+from fluorox.fluids.refrigerants.catalogue import Refrigerant
 from fluorox.stats.arrays import FloatArray
-from fluorox.stats.ranges import warn
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, linearised, value_of
 
 _FLASHES = 51

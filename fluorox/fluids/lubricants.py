@@ -6,12 +6,12 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fluorox.core.ranges import warn
 from fluorox.fluids.density import DensityLine, check_liquid_temperature
 from fluorox.fluids.nanolubricants import Particles
-from fluorox.fluids.refrigerants import MissingProperty
+from fluorox.fluids.refrigerants.catalogue import MissingProperty
 from fluorox.fluids.viscosity import ViscosityCurve
 from fluorox.stats.arrays import floats, require_fraction, require_positive
-from fluorox.stats.ranges import warn
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, value_of
 
 _RANGE_MARGIN_K = 10.0

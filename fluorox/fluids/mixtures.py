@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.fluids.lubricants import Lubricant
-from fluorox.fluids.refrigerants import Refrigerant
+from fluorox.fluids.refrigerants.catalogue import Refrigerant
 from fluorox.stats.arrays import require_fraction
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, value_of
 

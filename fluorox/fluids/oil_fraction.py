@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from fluorox.fluids import coolprop
+from fluorox.core.ranges import check_range, collected_warnings, warn
+from fluorox.core.result import Result
 from fluorox.fluids.bubble_point import oil_fraction_at_bubble_point
-from fluorox.fluids.refrigerants import Refrigerant, refrigerant
+from fluorox.fluids.refrigerants import coolprop
+from fluorox.fluids.refrigerants.catalogue import Refrigerant, refrigerant
 from fluorox.stats.arrays import refuse, require_positive
 from fluorox.stats.inputs import measured
-from fluorox.stats.ranges import check_range, collected_warnings, warn
-from fluorox.stats.result import Result
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, linearised, value_of
 
 # Thome gives the mean error of ideal mixing as 0.1 % oil at 0.5 %, rising to 0.5 % at 6 %.

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
+from fluorox.core.ranges import check_range, warn
 from fluorox.fluids.density import check_liquid_temperature
 from fluorox.fluids.lubricants import Lubricant
-from fluorox.fluids.refrigerants import ZERO_CELSIUS, MissingProperty
+from fluorox.fluids.refrigerants.catalogue import ZERO_CELSIUS, MissingProperty
 from fluorox.stats.arrays import refuse, require_positive
-from fluorox.stats.ranges import check_range, warn
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, value_of
 
 DATA_SHEET_K = 288.15

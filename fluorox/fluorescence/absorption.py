@@ -5,12 +5,12 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from fluorox.core.result import Result
 from fluorox.fluids.lubricants import Absorbance
 from fluorox.fluids.mixtures import FluidPair
-from fluorox.fluorescence.beer_lambert import LN10
+from fluorox.fluorescence.calibration.beer_lambert import LN10
 from fluorox.fluorescence.temperature import correct_intensity, known_beta
 from fluorox.stats.arrays import FloatArray, require_positive
-from fluorox.stats.result import Result
 from fluorox.stats.uncertain import Quantity, Uncertain, value_of
 
 ABSORBANCE = "absorbance"

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
+from fluorox.core.result import Result
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.stats.arrays import FloatArray, floats, name_rows, refuse, require_positive
-from fluorox.stats.result import Result
 
 # Dissolving shrinks the liquid a little, so a full jar may seem slightly overfull, but not by this.
 _IMPOSSIBLE_FILL = 1.5

@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.errors import InputError
-from fluorox.fluorescence.beer_lambert import shading
+from fluorox.core.errors import InputError
+from fluorox.core.result import Result
+from fluorox.fluorescence.calibration.beer_lambert import shading
 from fluorox.fluorescence.quench_models import (
     Shape,
     decay_design,
@@ -18,7 +19,6 @@ from fluorox.fluorescence.quench_models import (
 )
 from fluorox.stats.arrays import BoolArray, FloatArray, columns_of, complete_rows, name_rows
 from fluorox.stats.inputs import measured
-from fluorox.stats.result import Result
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, coverage_factor
 
 QuenchModel = Literal["auto", "constant", "linear", "decay"]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluorox.fluorescence.beer_lambert import shading
+from fluorox.fluorescence.calibration.beer_lambert import shading
 from fluorox.stats.arrays import BoolArray, FloatArray
 from fluorox.stats.noise import MAD_TO_SD, point_noise
 

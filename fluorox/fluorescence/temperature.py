@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
+from fluorox.core.result import Result
 from fluorox.fluids.density import check_liquid_temperature
 from fluorox.fluids.lubricants import Lubricant
 from fluorox.stats.arrays import (
@@ -20,7 +21,6 @@ from fluorox.stats.arrays import (
 )
 from fluorox.stats.inputs import measured
 from fluorox.stats.outliers import find_outliers
-from fluorox.stats.result import Result
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, value_of
 
 BETA = "temperature coefficient β"

@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import TypeAlias
 
-from fluorox.errors import InputError, did_you_mean
+from fluorox.core.errors import InputError, did_you_mean
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

@@ -14,7 +14,7 @@ import tifffile
 from numpy.typing import NDArray
 from PIL import Image
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.files import PathLike, existing_file
 
 Grey: TypeAlias = NDArray[Any]

@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.errors import InputError, did_you_mean
-from fluorox.fluorescence.spectrum import Kind, Spectrum
-from fluorox.io.columns import Column
-from fluorox.io.delimited import FILE_SETTINGS, LIMIT_MB, open_source
+from fluorox.core.errors import InputError, did_you_mean
+from fluorox.core.result import Result
+from fluorox.fluorescence.spectra.spectrum import Kind, Spectrum
 from fluorox.io.files import PathLike, naming, read_bytes
 from fluorox.io.instruments import (
     agilent,
@@ -32,9 +31,10 @@ from fluorox.io.instruments import (
 from fluorox.io.instruments.export import Export
 from fluorox.io.instruments.layouts import OPTICAL_NM
 from fluorox.io.spectra_tables import table_series
-from fluorox.io.tables import Table
+from fluorox.io.tables.columns import Column
+from fluorox.io.tables.delimited import FILE_SETTINGS, LIMIT_MB, open_source
+from fluorox.io.tables.reader import Table
 from fluorox.stats.arrays import in_words
-from fluorox.stats.result import Result
 
 # In order of how surely each knows its own files.
 VENDORS = (

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.errors import InputError
-from fluorox.fluorescence.spectrum import SECONDS_IN, Kind, Spectrum
-from fluorox.io import columns as known
-from fluorox.io.columns import Column
+from fluorox.core.errors import InputError
+from fluorox.fluorescence.spectra.spectrum import SECONDS_IN, Kind, Spectrum
 from fluorox.io.csv_output import csv_bytes
 from fluorox.io.instruments.titles import kind_of, x_unit_of, y_unit_of
-from fluorox.io.tables import Table
+from fluorox.io.tables import columns as known
+from fluorox.io.tables.columns import Column
+from fluorox.io.tables.reader import Table
 from fluorox.stats.arrays import FloatArray, in_words, name_rows
 
 _AXES = (known.WAVELENGTH, known.EMISSION, known.EXCITATION, known.TIME)

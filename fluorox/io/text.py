@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -16,7 +16,7 @@ from pydantic import (
     model_validator,
 )
 
-from fluorox.errors import InputError, did_you_mean
+from fluorox.core.errors import InputError, did_you_mean
 from fluorox.io.files import PathLike, read_bytes
 from fluorox.io.text import decode
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fluorox.boiling.pool import PoolBoiling
+from fluorox.boiling.pool.comparison import PoolBoiling
 
 Table = tuple[list[str], list[list[Any]]]
 

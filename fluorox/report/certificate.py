@@ -6,16 +6,16 @@ from textwrap import shorten
 
 import numpy as np
 
-from fluorox.errors import InputError
-from fluorox.fluorescence.calibration import Calibration
-from fluorox.fluorescence.limits import detection_limits
-from fluorox.io.calibration_files import calibration_json
+from fluorox.core.errors import InputError
+from fluorox.core.result import shown
+from fluorox.fluorescence.calibration.curve import Calibration
+from fluorox.fluorescence.calibration.limits import detection_limits
 from fluorox.io.files import PathLike, write_files
+from fluorox.io.stores.calibration import calibration_json
 from fluorox.report.pages import Grid, Notes, Picture, Section, render_page
 from fluorox.report.plotting import plot
-from fluorox.stats.result import shown
-from fluorox.study.session_entries import standing
-from fluorox.study.session_state import SessionState
+from fluorox.study.session.entries import standing
+from fluorox.study.session.state import SessionState
 
 _MOST_REMARKS = 6
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fluorox.excess.surface_density import ExcessLayer
-from fluorox.study.excess import ExcessAnalysis
+from fluorox.study.steps.excess import ExcessAnalysis
 
 MIXTURE_HEADER = ("Oil (% by mass)", "Readings", "Γ (kg/m²)", "Layer (µm)", "s.d. of Γ")
 READING_HEADER = ("Row", "Oil (%)", "F", "Γ (kg/m²)", "Layer (µm)", "Exact Γ (kg/m²)", "Flags")

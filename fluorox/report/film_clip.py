@@ -7,7 +7,7 @@ from PIL import Image, ImageColor, ImageDraw
 
 from fluorox.io.films.opening import DamagedFrame, Film
 from fluorox.report.style import COLORS
-from fluorox.study.film_results import FilmAnalysis
+from fluorox.study.film.results import FilmAnalysis
 
 _MOST_FRAMES, _TRAIL_FRAMES = 120, 12
 _LONGEST_SIDE_PX = 640

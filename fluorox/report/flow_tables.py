@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from fluorox.stats.rounding import NO_ANSWER
+from fluorox.core.rounding import NO_ANSWER
 
 if TYPE_CHECKING:
     from fluorox.boiling.flow.prediction import FlowPrediction

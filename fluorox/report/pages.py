@@ -9,8 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from fluorox import __version__
+from fluorox.core.result import Result, shown
 from fluorox.report.plotting import figure_bytes
-from fluorox.stats.result import Result, shown
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.files import PathLike, write_files
 from fluorox.report import figures
 from fluorox.report.style import styled

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.csv_output import csv_bytes
 from fluorox.io.files import PathLike, write_files
 from fluorox.report.pages import Picture, render_page
 from fluorox.report.plotting import figure_bytes
-from fluorox.report.study_sections import study_sections
-from fluorox.study.results import StudyResult, results_bytes
+from fluorox.report.sections.study import study_sections
+from fluorox.study.campaign.results import StudyResult, results_bytes
 
 
 def write_study(study: StudyResult, folder: PathLike) -> Path:

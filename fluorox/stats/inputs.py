@@ -6,7 +6,7 @@ import uuid
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.stats.arrays import floats, require_positive
 from fluorox.stats.sensitivity import OneEach, Source
 from fluorox.stats.uncertain import Uncertain

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.stats.arrays import FloatArray, floats
 from fluorox.stats.inputs import correlated
 from fluorox.stats.uncertain import Uncertain

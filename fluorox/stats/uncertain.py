@@ -9,8 +9,8 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import ArrayLike
 
+from fluorox.core.rounding import plus_minus
 from fluorox.stats.arrays import FloatArray, floats
-from fluorox.stats.rounding import plus_minus
 from fluorox.stats.sensitivity import ManyEach, OneEach, Sensitivity, Shape, Source, added
 
 # For each ufunc, its derivative by each argument, given the result and the arguments.

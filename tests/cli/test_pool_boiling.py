@@ -4,10 +4,10 @@ import pytest
 from pydantic import ValidationError
 
 from fluorox.io.builtin import data_folder
-from fluorox.io.hdf5 import hdf5_bytes, read_hdf5
-from fluorox.report.boiling_sections import boiling_sections, boiling_verdicts
+from fluorox.io.stores.hdf5 import hdf5_bytes, read_hdf5
 from fluorox.report.pages import Picture, render_page
-from fluorox.study.boiling_step import BoilingSettings, BoilingStep, run_boiling
+from fluorox.report.sections.boiling import boiling_sections, boiling_verdicts
+from fluorox.study.campaign.boiling import BoilingSettings, BoilingStep, run_boiling
 
 SAMPLES = data_folder("samples")
 LOGGER = SAMPLES / "wall_logger.csv"

@@ -9,7 +9,7 @@ from pytest import approx
 
 from fluorox.io.spectra import read_spectra
 from fluorox.study import run_campaign
-from fluorox.study.spectra import intensity_from_file
+from fluorox.study.steps.spectra import intensity_from_file
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 QUININE = {1: 0.05, 2: 0.10, 3: 0.15, 5: 0.25, 6: 0.30}

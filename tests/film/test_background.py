@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from fluorox.film.background import sample_frames, solid_parts, still_background
-from fluorox.film.synthetic import Appearance
-from fluorox.film.synthetic_boiling import BoilingFilm, BoilingSite
+from fluorox.film.synthetic.boiling import BoilingFilm, BoilingSite
+from fluorox.film.synthetic.stills import Appearance
 
 BUSY = (BoilingSite(0.3, 30, 24, growth=1.0), BoilingSite(0.7, 48, 20, growth=0.95))
 

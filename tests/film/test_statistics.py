@@ -3,11 +3,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.film.bubbles import COLUMNS, Bubbles
 from fluorox.film.scoring import score_bubbles
 from fluorox.film.statistics import bubble_statistics, image_sums, pooled_statistics
-from fluorox.film.synthetic import Appearance, render_bubbles
+from fluorox.film.synthetic.stills import Appearance, render_bubbles
 from fluorox.film.timing import fps_from_timing_marks
 from fluorox.stats.inputs import measured
 

@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fluorox.errors import InputError, RangeWarning
+from fluorox.core.errors import InputError, RangeWarning
 from fluorox.fluids import nanolubricants as nano
 from fluorox.fluids.lubricants import Lubricant
-from fluorox.fluids.refrigerants import MissingProperty
+from fluorox.fluids.refrigerants.catalogue import MissingProperty
 from fluorox.fluids.viscosity import fit_viscosity, mixed_viscosity
-from fluorox.io.lubricant_files import load_lubricant, viscosity_toml
-from fluorox.io.trees import from_tree, to_tree
+from fluorox.io.stores.lubricant import load_lubricant, viscosity_toml
+from fluorox.io.stores.trees import from_tree, to_tree
 
 
 @pytest.mark.parametrize(

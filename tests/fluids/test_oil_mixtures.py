@@ -4,7 +4,7 @@ from CoolProp.CoolProp import PropsSI
 from pytest import approx
 
 from fluorox import InputError
-from fluorox.errors import RangeWarning
+from fluorox.core.errors import RangeWarning
 from fluorox.fluids import refrigerant
 from fluorox.fluids.bubble_point import (
     bubble_pressure,

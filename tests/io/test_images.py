@@ -7,9 +7,9 @@ import pytest
 import tifffile
 from PIL import Image, ImageOps
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.images import read_image
-from tests.io.film_writers import luma, moving, noise, pack
+from tests.io.films.film_writers import luma, moving, noise, pack
 
 
 def png(pixels, colour_type, size=None):

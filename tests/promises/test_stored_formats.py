@@ -13,7 +13,7 @@ from pytest import approx
 from fluorox.io import load_calibration, load_lubricant
 from fluorox.report import write_study
 from fluorox.study import init_campaign, load_results, run_campaign
-from fluorox.study.results import results_bytes
+from fluorox.study.campaign.results import results_bytes
 
 TRUE_GAMMA = np.repeat([0.02, 0.06, 0.12], 3)
 

@@ -8,9 +8,9 @@ from pytest import approx
 from scipy.stats import t as student
 from uncertainties import unumpy
 
+from fluorox.core.rounding import plus_minus
 from fluorox.stats import Uncertain, correlated, measured, stack
 from fluorox.stats.records import from_records, input_records
-from fluorox.stats.rounding import plus_minus
 from fluorox.stats.scatter import mean_with_scatter
 from fluorox.stats.uncertain import coverage_factor
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fluorox.boiling.flow.reduction import FlowReduction
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.stats.arrays import BoolArray, name_rows
 from fluorox.stats.inputs import measured
 from fluorox.stats.uncertain import Uncertain

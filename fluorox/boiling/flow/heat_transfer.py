@@ -4,10 +4,10 @@ import numpy as np
 
 from fluorox.boiling.flow.methods import heat_transfer_method
 from fluorox.boiling.flow.tube import TubeFlow
-from fluorox.boiling.pool_correlations import cooper
-from fluorox.fluids.refrigerants import MissingProperty
+from fluorox.boiling.pool.correlations import cooper
+from fluorox.core.ranges import check_range, warn
+from fluorox.fluids.refrigerants.catalogue import MissingProperty
 from fluorox.stats.arrays import FloatArray
-from fluorox.stats.ranges import check_range, warn
 
 # For copper tubes, by CoolProp's names. In stainless steel, Kandlikar has 1 for every fluid.
 KANDLIKAR_FACTORS = {

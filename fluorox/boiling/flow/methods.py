@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fluorox.boiling.flow.tube import TubeFlow
+from fluorox.core.ranges import warn
 from fluorox.stats.arrays import FloatArray
-from fluorox.stats.ranges import warn
 
 Method: TypeAlias = Callable[..., FloatArray]
 

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from fluorox.boiling.flow.pressure_gradient import colebrook, gradient
 from fluorox.boiling.flow.tube import TubeFlow
-from fluorox.fluids.properties import GRAVITY
+from fluorox.core.ranges import check_range
+from fluorox.fluids.refrigerants.properties import GRAVITY
 from fluorox.stats.arrays import BoolArray, FloatArray, floats
-from fluorox.stats.ranges import check_range
 
 ANNULAR_BELOW_X = 1.7917
 BAKER_SLUG_FROM, BAKER_BUBBLY_FROM = 7.418, 150.0

@@ -16,10 +16,10 @@ from fluorox.boiling.flow.pressure_gradient import (
     void_fraction,
 )
 from fluorox.boiling.flow.tube import TubeFlow
-from fluorox.fluids.refrigerants import MissingProperty
+from fluorox.core.ranges import collected_warnings, warn
+from fluorox.core.result import Result
+from fluorox.fluids.refrigerants.catalogue import MissingProperty
 from fluorox.stats.arrays import FloatArray, in_words, name_rows
-from fluorox.stats.ranges import collected_warnings, warn
-from fluorox.stats.result import Result
 
 _DRYOUT_QUALITY = 0.8
 _TURBULENT_REYNOLDS = 2300

@@ -7,9 +7,9 @@ import numpy as np
 from fluorox.boiling.flow.heat_transfer import check_mcjimsey_range
 from fluorox.boiling.flow.methods import pressure_gradient_method
 from fluorox.boiling.flow.tube import TubeFlow
-from fluorox.fluids.properties import GRAVITY
+from fluorox.core.ranges import check_range
+from fluorox.fluids.refrigerants.properties import GRAVITY
 from fluorox.stats.arrays import FloatArray
-from fluorox.stats.ranges import check_range
 
 # The vapour's speed over the liquid's is the density ratio, liquid over vapour, to this power.
 SLIP_EXPONENTS = {"homogeneous": 0.0, "zivi": 1 / 3}

@@ -12,12 +12,12 @@ from fluorox.boiling.flow.methods import HEAT_TRANSFER, PRESSURE_GRADIENT, Metho
 from fluorox.boiling.flow.prediction import run_methods, warn_of_limits
 from fluorox.boiling.flow.refit import Refit, refit
 from fluorox.boiling.flow.tube import TubeFlow
-from fluorox.errors import InputError
-from fluorox.fluids.refrigerants import MissingProperty
+from fluorox.core.errors import InputError
+from fluorox.core.ranges import collected_warnings, warn
+from fluorox.core.result import Result
+from fluorox.fluids.refrigerants.catalogue import MissingProperty
 from fluorox.stats.arrays import FloatArray, floats, name_rows, require_positive
 from fluorox.stats.inputs import measured
-from fluorox.stats.ranges import collected_warnings, warn
-from fluorox.stats.result import Result
 from fluorox.stats.uncertain import Uncertain
 
 # For each form: its published constants, and the sets of them to try to fit, smallest first.

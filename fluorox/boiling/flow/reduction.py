@@ -8,18 +8,18 @@ from numpy.typing import NDArray
 
 from fluorox.boiling.flow.pressure_gradient import momentum_volume
 from fluorox.boiling.flow.rig import Rig, RigReadings, limits, measured_readings
+from fluorox.core.ranges import collected_warnings, warn
+from fluorox.core.result import Result
 from fluorox.fluids.evaporation import Isobar, isobar
 from fluorox.fluids.mixtures import mixed_density
 from fluorox.fluids.oils import Oil
-from fluorox.fluids.refrigerants import Refrigerant, refrigerant
+from fluorox.fluids.refrigerants.catalogue import Refrigerant, refrigerant
 from fluorox.stats.arrays import (
     BoolArray,
     FloatArray,
     name_rows,
     refuse,
 )
-from fluorox.stats.ranges import collected_warnings, warn
-from fluorox.stats.result import Result
 from fluorox.stats.uncertain import Uncertain
 
 _CLEARLY_LIQUID_K = 2.0

@@ -7,9 +7,9 @@ import numpy as np
 
 from fluorox.boiling.flow.methods import Method
 from fluorox.boiling.flow.tube import TubeFlow
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
+from fluorox.core.ranges import collected_warnings
 from fluorox.stats.arrays import FloatArray
-from fluorox.stats.ranges import collected_warnings
 from fluorox.stats.regression import fit_at_optimum, solution_weights
 from fluorox.stats.uncertain import Uncertain, as_uncertain
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.errors import InputError, did_you_mean
-from fluorox.fluids.refrigerants import Refrigerant
+from fluorox.core.errors import InputError, did_you_mean
+from fluorox.core.ranges import warn
+from fluorox.fluids.refrigerants.catalogue import Refrigerant
 from fluorox.stats.arrays import (
     columns_of,
     floats,
@@ -17,7 +18,6 @@ from fluorox.stats.arrays import (
     require_positive,
 )
 from fluorox.stats.inputs import fingerprint, measured
-from fluorox.stats.ranges import warn
 from fluorox.stats.uncertain import Uncertain
 
 NORMAL_95 = 1.959964

@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
+from fluorox.core.ranges import warn
 from fluorox.fluids.bubble_point import local_oil_fraction
 from fluorox.fluids.enthalpy import mixed_specific_heat
 from fluorox.fluids.mixtures import mixed_density
 from fluorox.fluids.oils import Oil
-from fluorox.fluids.properties import GRAVITY, Saturation
+from fluorox.fluids.refrigerants.properties import GRAVITY, Saturation
 from fluorox.fluids.viscosity import mixed_viscosity
 from fluorox.stats.arrays import BoolArray, FloatArray, floats, refuse, require_positive
-from fluorox.stats.ranges import warn
 
 
 @dataclass(frozen=True, eq=False)

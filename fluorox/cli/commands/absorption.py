@@ -56,9 +56,9 @@ def command(
     """
     from fluorox.cli.output import finish
     from fluorox.fluorescence.temperature import BETA
-    from fluorox.io.lubricant_files import load_fluids
+    from fluorox.io.stores.lubricant import load_fluids
     from fluorox.stats.inputs import measured
-    from fluorox.study.absorption import absorption_from_file
+    from fluorox.study.steps.absorption import absorption_from_file
 
     result = absorption_from_file(
         file,

@@ -44,10 +44,10 @@ def command(
       fluorox beta study/temperature_coefficients.csv
     """
     from fluorox.cli.output import finish
-    from fluorox.errors import InputError
-    from fluorox.fluorescence.calibration import Optics
+    from fluorox.core.errors import InputError
+    from fluorox.fluorescence.calibration.curve import Optics
     from fluorox.fluorescence.temperature import correct_intensity
-    from fluorox.study.beta import beta_from_file
+    from fluorox.study.steps.beta import beta_from_file
 
     fit = beta_from_file(
         file,

@@ -7,7 +7,7 @@ import typer
 
 from fluorox.cli import options
 from fluorox.cli.options import file_option, number
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 
 if TYPE_CHECKING:
     from fluorox.stats.uncertain import Uncertain
@@ -102,12 +102,12 @@ def command(
     Example:
       fluorox bubbles samples/boiling_film.tif --um-per-px 20 --fps 2000 --track --plot film.png
     """
-    from fluorox.cli.film_documents import film_document, film_tables
     from fluorox.cli.film_progress import film_progress
     from fluorox.cli.output import finish
     from fluorox.cli.terminal import say
-    from fluorox.study.film_analysis import bubbles_from_film
-    from fluorox.study.film_results import FilmOptions, detection_settings
+    from fluorox.study.film.analysis import bubbles_from_film
+    from fluorox.study.film.results import FilmOptions, detection_settings
+    from fluorox.views.film import film_document, film_tables
 
     rate, notes = _frame_rate(fps, fps_u, marks, mark_rate)
     chosen = FilmOptions(
@@ -158,7 +158,7 @@ def _scale(
     given = options.optional_measured(um_per_px, u, "scale")
     length = options.optional_measured(distance, distance_u, "distance")
     if points and length:
-        from fluorox.study.bubble_images import scale_from_points
+        from fluorox.study.film.images import scale_from_points
 
         return scale_from_points(points[:2], points[2:], length / 1e3)
     if given:

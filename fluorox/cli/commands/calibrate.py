@@ -58,13 +58,13 @@ def command(
     Example:
       fluorox calibrate study/calibration.csv --refrigerant R134a --lubricant DE589 --out cal.json
     """
-    from fluorox.cli.documents import calibration_document
     from fluorox.cli.output import finish
-    from fluorox.fluorescence.calibration import Optics
-    from fluorox.fluorescence.limits import detection_limits
+    from fluorox.fluorescence.calibration.curve import Optics
+    from fluorox.fluorescence.calibration.limits import detection_limits
     from fluorox.fluorescence.temperature import BETA
-    from fluorox.io.calibration_files import calibration_json
-    from fluorox.study.calibration import calibration_from_file
+    from fluorox.io.stores.calibration import calibration_json
+    from fluorox.study.steps.calibration import calibration_from_file
+    from fluorox.views.excess import calibration_document
 
     calibration = calibration_from_file(
         file,

@@ -43,13 +43,13 @@ def command(
       fluorox concentration nistir7051 --intensity 35
     """
     from fluorox.cli.output import finish
-    from fluorox.errors import InputError
-    from fluorox.fluorescence.calibration import Optics
-    from fluorox.fluorescence.inverse import concentration_from_intensity
+    from fluorox.core.errors import InputError
+    from fluorox.core.ranges import collected_warnings
+    from fluorox.fluorescence.calibration.curve import Optics
+    from fluorox.fluorescence.calibration.inverse import concentration_from_intensity
     from fluorox.fluorescence.temperature import BETA
-    from fluorox.io.calibration_files import load_calibration
-    from fluorox.stats.ranges import collected_warnings
-    from fluorox.study.steps import with_warnings
+    from fluorox.io.stores.calibration import load_calibration
+    from fluorox.study.steps.common import with_warnings
 
     if bool(intensity) == (file is not None):
         raise InputError("give the sample's reading, as either --intensity or --file.")
@@ -58,7 +58,7 @@ def command(
     curve, readings = load_calibration(calibration), intensity or []
     notes: list[str] = []
     if file is not None:
-        from fluorox.study.spectra import intensity_from_file
+        from fluorox.study.steps.spectra import intensity_from_file
 
         with collected_warnings() as notes:
             read = intensity_from_file(

@@ -20,6 +20,6 @@ def command(
       fluorox demo --out demo
     """
     from fluorox.cli.studies import run_and_report
-    from fluorox.study.examples import example_folder
+    from fluorox.study.campaign.examples import example_folder
 
     run_and_report(example_folder() / "campaign.toml", out, as_json, plot)

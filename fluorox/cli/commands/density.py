@@ -36,9 +36,9 @@ def command(
       fluorox density study/density.csv --out my-oil.toml
     """
     from fluorox.cli.output import finish
-    from fluorox.errors import InputError
-    from fluorox.io.lubricant_files import lubricant_toml
-    from fluorox.study.density import density_from_file
+    from fluorox.core.errors import InputError
+    from fluorox.io.stores.lubricant import lubricant_toml
+    from fluorox.study.steps.density import density_from_file
 
     if out and out.exists():
         raise InputError(f"{out} exists, and may hold more than a density. Choose another name.")

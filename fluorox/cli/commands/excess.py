@@ -62,12 +62,12 @@ def command(
     Example:
       fluorox excess study/excess_readings.csv --calibration nistir7051
     """
-    from fluorox.cli.documents import excess_document
     from fluorox.cli.output import finish
-    from fluorox.fluorescence.calibration import Optics
+    from fluorox.fluorescence.calibration.curve import Optics
     from fluorox.fluorescence.temperature import BETA
     from fluorox.report import excess_tables
-    from fluorox.study.excess import excess_from_file
+    from fluorox.study.steps.excess import excess_from_file
+    from fluorox.views.excess import excess_document
 
     analysis = excess_from_file(
         file,

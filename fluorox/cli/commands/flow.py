@@ -46,10 +46,10 @@ def predict(
     """
     from fluorox.boiling.flow.prediction import predict_flow
     from fluorox.boiling.flow.tube import tube_flow
-    from fluorox.cli.flow_documents import prediction_document
     from fluorox.cli.output import finish
-    from fluorox.fluids.properties import saturation
+    from fluorox.fluids.refrigerants.properties import saturation
     from fluorox.report.flow_tables import prediction_tables
+    from fluorox.views.flow import prediction_document
 
     flow = tube_flow(
         saturation(refrigerant, temperature, **oil_options.properties_of(properties)),
@@ -126,10 +126,10 @@ def reduce(
         --length-mm 1000 --bias temperature_K=0.1
     """
     from fluorox.boiling.flow.rig import Rig
-    from fluorox.cli.flow_documents import reduction_document
     from fluorox.cli.output import finish
     from fluorox.report.flow_tables import reduction_tables
-    from fluorox.study.flow import flow_from_file
+    from fluorox.study.steps.flow import flow_from_file
+    from fluorox.views.flow import reduction_document
 
     rig = Rig(
         diameter / 1e3,
@@ -184,10 +184,10 @@ def rank(
     Example:
       fluorox flow rank samples/flow_measured.csv --refrigerant R410A --diameter-mm 8
     """
-    from fluorox.cli.flow_documents import ranking_document
     from fluorox.cli.output import finish
     from fluorox.report.flow_tables import ranking_tables
-    from fluorox.study.flow import flow_ranking_from_file
+    from fluorox.study.steps.flow import flow_ranking_from_file
+    from fluorox.views.flow import ranking_document
 
     result = flow_ranking_from_file(
         file,

@@ -24,7 +24,7 @@ def command(
       fluorox init study
     """
     from fluorox.cli.output import print_json
-    from fluorox.study.examples import init_campaign
+    from fluorox.study.campaign.examples import init_campaign
 
     campaign = init_campaign(folder, example)
     if as_json:

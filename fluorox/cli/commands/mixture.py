@@ -40,11 +40,11 @@ def command(
     """
     from fluorox import fluids
     from fluorox.cli.output import finish, records
-    from fluorox.errors import InputError
+    from fluorox.core.errors import InputError
+    from fluorox.core.ranges import collected_warnings
     from fluorox.fluids.bubble_point import bubble_pressure
     from fluorox.fluids.enthalpy import enthalpy_curve
     from fluorox.report.flow_tables import mixture_tables
-    from fluorox.stats.ranges import collected_warnings
 
     fluid, inlet = fluids.refrigerant(refrigerant), oil_fraction or 0.0
     if pressure is not None and bubble is None:

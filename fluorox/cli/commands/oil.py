@@ -47,12 +47,12 @@ def meter(
       fluorox oil meter --refrigerant R134a --lubricant Icematic-SW100 --density-kg-m3 1286
         --temperature-K 273.15 --pressure-kPa 600
     """
-    from fluorox.errors import InputError
+    from fluorox.core.errors import InputError
     from fluorox.fluids.oil_fraction import oil_fraction_from_density
     from fluorox.fluids.oils import oil_density
-    from fluorox.io.lubricant_files import load_lubricant
+    from fluorox.io.stores.lubricant import load_lubricant
     from fluorox.stats.inputs import measured
-    from fluorox.study.steps import with_warnings
+    from fluorox.study.steps.common import with_warnings
 
     kelvin = measured(temperature, temperature_u, "temperature")
     data_sheet, earlier = options.optional_measured(oil_at_15, oil_u, "oil's density"), []

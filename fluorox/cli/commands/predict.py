@@ -28,10 +28,10 @@ def command(
         --temperature-K 277.6 --superheat-K 6
     """
     from fluorox.cli.output import finish
-    from fluorox.errors import InputError
+    from fluorox.core.errors import InputError
     from fluorox.excess.prediction import predict_excess
-    from fluorox.io.lubricant_files import load_fluids
-    from fluorox.study.results import load_results
+    from fluorox.io.stores.lubricant import load_fluids
+    from fluorox.study.campaign.results import load_results
 
     fit = load_results(results).excess.dimensionless if results else None
     if results and fit is None:

@@ -36,9 +36,9 @@ def command(
       fluorox quench synthetic/traces/quench_03.csv --quench-time-s 0
     """
     from fluorox.cli.output import finish
-    from fluorox.io.clocks import seconds_of
+    from fluorox.io.tables.clocks import seconds_of
     from fluorox.stats.inputs import measured
-    from fluorox.study.quench import quench_from_file
+    from fluorox.study.steps.quench import quench_from_file
 
     moment = measured(seconds_of(quench_time), quench_time_u, "quench time")
     quench = quench_from_file(

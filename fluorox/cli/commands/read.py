@@ -33,7 +33,7 @@ def command(
     Example:
       fluorox read samples/synthetic_matrix.txt --plot matrix.png --csv matrix.csv
     """
-    from fluorox.errors import InputError
+    from fluorox.core.errors import InputError
     from fluorox.io.films.opening import is_film
 
     if is_film(file):

@@ -5,7 +5,7 @@ import typer
 
 from fluorox.cli import options
 from fluorox.cli.options import number
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 
 app = typer.Typer(
     rich_markup_mode=None,
@@ -31,7 +31,7 @@ CorrectTo = Annotated[float | None, number("--correct-to-K", "Bring the readings
 
 
 def _session(log: Path) -> Any:
-    from fluorox.study.session import Session
+    from fluorox.study.session.bench import Session
 
     return Session(log)
 
@@ -76,8 +76,8 @@ def new(
     """
     from fluorox.cli.output import print_json
     from fluorox.cli.terminal import say
-    from fluorox.fluorescence.calibration import Optics
-    from fluorox.study.session import Session
+    from fluorox.fluorescence.calibration.curve import Optics
+    from fluorox.study.session.bench import Session
 
     session = Session.new(
         log,
@@ -307,7 +307,7 @@ def finish(
     """
     from fluorox.cli import output
     from fluorox.cli.session_output import curve_document
-    from fluorox.io.calibration_files import calibration_json
+    from fluorox.io.stores.calibration import calibration_json
     from fluorox.report.certificate import certificate_html
 
     fit = _fit_options(beta, beta_u, model=model, offset=offset, correct_to_K=correct_to)
@@ -337,8 +337,8 @@ def compare(
       fluorox session compare cal.json nistir7051
     """
     from fluorox.cli import output
-    from fluorox.fluorescence.comparison import compare_calibrations
-    from fluorox.io.calibration_files import load_calibration
+    from fluorox.fluorescence.calibration.comparison import compare_calibrations
+    from fluorox.io.stores.calibration import load_calibration
 
     curves = [
         _session(path).finish().calibration

@@ -42,7 +42,7 @@ def command(
     """
     from fluorox.cli.output import TextTable, finish
     from fluorox.io.spectra_tables import spectra_csv
-    from fluorox.study.spectra import spectrum_from_file
+    from fluorox.study.steps.spectra import spectrum_from_file
 
     settings = spectrum_options.settings(
         baseline,

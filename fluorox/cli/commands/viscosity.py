@@ -16,8 +16,8 @@ def command(
       fluorox viscosity samples/viscosity.csv
     """
     from fluorox.cli.output import finish
-    from fluorox.io.lubricant_files import viscosity_toml
-    from fluorox.study.viscosity import viscosity_from_file
+    from fluorox.io.stores.lubricant import viscosity_toml
+    from fluorox.study.steps.viscosity import viscosity_from_file
 
     fit = viscosity_from_file(file, columns=options.column_names(column))
     document = {

@@ -51,8 +51,8 @@ def command(
         --conductivity samples/wall_conductivity.csv --width-mm 100 --csv scans.csv
     """
     from fluorox.cli.output import finish
-    from fluorox.cli.wall_document import wall_document
-    from fluorox.study.wall import wall_from_file
+    from fluorox.study.steps.wall import wall_from_file
+    from fluorox.views.wall import wall_document
 
     result = wall_from_file(
         file,

@@ -50,8 +50,8 @@ def command(
       fluorox wavelengths samples/synthetic_matrix.txt --plot wavelengths.png
     """
     from fluorox.cli.output import finish
-    from fluorox.fluorescence.wavelengths import RAMAN_SHIFTS_PER_CM
-    from fluorox.study.spectra import wavelengths_from_files
+    from fluorox.fluorescence.spectra.wavelengths import RAMAN_SHIFTS_PER_CM
+    from fluorox.study.steps.spectra import wavelengths_from_files
 
     settings = spectrum_options.settings(
         None,

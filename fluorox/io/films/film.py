@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Self, SupportsIndex
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.films.rates import Rate, rates_agree
 from fluorox.io.images import Grey
 from fluorox.stats.arrays import FloatArray

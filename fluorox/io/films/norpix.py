@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.films.film import Film
 from fluorox.io.films.rates import rate_of
 from fluorox.io.films.raw import RawFile, grey_frame

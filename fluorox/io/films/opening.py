@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io import images
 from fluorox.io.files import PathLike, existing_file
 from fluorox.io.films import norpix, phantom, photron, video

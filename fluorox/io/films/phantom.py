@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.films.film import FRAME_LIMIT, Film, damaged_among
 from fluorox.io.films.rates import Rate, rate_of
 from fluorox.io.films.raw import RawFile, grey_frame, samples

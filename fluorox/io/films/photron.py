@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.films.film import Film
 from fluorox.io.films.rates import Rate
 from fluorox.io.films.raw import RawFile, grey_frame, samples

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.images import Grey, first_bytes, to_grey
 
 

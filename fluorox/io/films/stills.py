@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.files import existing_file
 from fluorox.io.films.film import DamagedFrame, Film
 from fluorox.io.films.tiff import TiffStack

@@ -8,7 +8,7 @@ import struct
 from collections.abc import Sequence
 from typing import Any
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.films.film import Film
 from fluorox.io.films.rates import rate_of
 from fluorox.io.images import Grey, check_size, decoding, is_whole, open_tiff, read_tiff_page

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.films.film import Film
 from fluorox.io.films.video_packets import Undecodable, list_packets
 from fluorox.io.images import PIXEL_LIMIT, Grey, check_size, first_bytes, to_grey

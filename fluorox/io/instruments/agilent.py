@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
-from fluorox.errors import InputError
-from fluorox.fluorescence.spectrum import Spectrum
-from fluorox.io.delimited import Row
+from fluorox.core.errors import InputError
+from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.instruments.export import Export, damage
 from fluorox.io.instruments.layouts import series, title_row
 from fluorox.io.instruments.titles import kind_of, x_unit_of
-from fluorox.io.table_layout import is_comment
+from fluorox.io.tables.delimited import Row
+from fluorox.io.tables.layout import is_comment
 
 NAME = "Agilent Cary"
 _Y_TITLES = ("abs", "%t", "%r", "intensity (a.u.)")

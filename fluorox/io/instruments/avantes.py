@@ -2,8 +2,8 @@
 
 import re
 
-from fluorox.errors import InputError
-from fluorox.fluorescence.spectrum import Spectrum
+from fluorox.core.errors import InputError
+from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.instruments.export import Export
 from fluorox.io.instruments.layouts import series, title_row
 from fluorox.io.instruments.titles import kind_of

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fluorox.errors import InputError
-from fluorox.fluorescence.spectrum import Spectrum
+from fluorox.core.errors import InputError
+from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.instruments.export import Export, is_data
 from fluorox.io.instruments.layouts import in_columns, matrix_axis, series
 

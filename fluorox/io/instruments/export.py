@@ -8,9 +8,10 @@ from itertools import groupby
 
 import numpy as np
 
-from fluorox.errors import InputError
-from fluorox.io.delimited import SPACES, Row, Source
-from fluorox.io.numerals import (
+from fluorox.core.errors import InputError
+from fluorox.io.tables.delimited import SPACES, Row, Source
+from fluorox.io.tables.layout import is_comment
+from fluorox.io.tables.numerals import (
     is_ambiguous,
     is_missing,
     is_number,
@@ -19,7 +20,6 @@ from fluorox.io.numerals import (
     tidy,
     to_number,
 )
-from fluorox.io.table_layout import is_comment
 from fluorox.stats.arrays import FloatArray
 
 LIMIT_MB = 100

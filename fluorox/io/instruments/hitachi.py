@@ -1,6 +1,6 @@
 """Hitachi FL Solutions: `Key:` and value, in the language of the software, then the numbers."""
 
-from fluorox.fluorescence.spectrum import Spectrum
+from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.instruments.export import Export, setting
 from fluorox.io.instruments.layouts import (
     as_matrix,

@@ -5,7 +5,7 @@ Their matrices and two-column files bear no mark of their maker, and `bare` read
 
 import re
 
-from fluorox.fluorescence.spectrum import Spectrum
+from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.instruments.export import Export
 from fluorox.io.instruments.layouts import series, title_row
 

@@ -1,6 +1,6 @@
 """JASCO Spectra Manager: keys and values, XYDATA, the numbers, and sometimes a footer."""
 
-from fluorox.fluorescence.spectrum import Spectrum
+from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.instruments.export import Export, number_in, require_count
 from fluorox.io.instruments.layouts import in_columns, matrix_axis
 from fluorox.io.instruments.titles import kind_of

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fluorox.errors import InputError
-from fluorox.fluorescence.spectrum import Spectrum
-from fluorox.io.delimited import ROW_LIMIT
+from fluorox.core.errors import InputError
+from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.instruments.export import Export, number_in, require_count
 from fluorox.io.instruments.layouts import series
+from fluorox.io.tables.delimited import ROW_LIMIT
 from fluorox.stats.arrays import FloatArray
 
 NAME = "JCAMP-DX"

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.errors import InputError
-from fluorox.fluorescence.spectrum import SECONDS_IN, Spectrum
-from fluorox.io.delimited import SPACES, Row
+from fluorox.core.errors import InputError
+from fluorox.fluorescence.spectra.spectrum import SECONDS_IN, Spectrum
 from fluorox.io.instruments import titles
 from fluorox.io.instruments.export import Block, Export, damage, number_in, setting
-from fluorox.io.numerals import is_number
+from fluorox.io.tables.delimited import SPACES, Row
+from fluorox.io.tables.numerals import is_number
 from fluorox.stats.arrays import BoolArray, FloatArray
 
 OPTICAL_NM = (150, 3500)

@@ -2,8 +2,8 @@
 
 import re
 
-from fluorox.errors import InputError
-from fluorox.fluorescence.spectrum import Kind, Spectrum
+from fluorox.core.errors import InputError
+from fluorox.fluorescence.spectra.spectrum import Kind, Spectrum
 from fluorox.io.instruments.export import Export, damage, number_in, require_count, setting
 from fluorox.io.instruments.layouts import series, title_row
 from fluorox.io.instruments.titles import kind_of

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from fluorox.errors import InputError
-from fluorox.fluorescence.spectrum import Spectrum
+from fluorox.core.errors import InputError
+from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.instruments.export import Export, number_in, require_count
 from fluorox.io.instruments.layouts import series
 

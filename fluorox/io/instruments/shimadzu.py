@@ -2,7 +2,7 @@
 
 import re
 
-from fluorox.fluorescence.spectrum import Spectrum
+from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.instruments.export import Export, setting
 from fluorox.io.instruments.layouts import in_columns, require_span, title_row
 from fluorox.io.instruments.titles import EMISSION, EXCITATION

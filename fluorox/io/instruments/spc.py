@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.errors import InputError
-from fluorox.fluorescence.spectrum import Spectrum
+from fluorox.core.errors import InputError
+from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.instruments.layouts import series
 
 NAME = "Galactic SPC"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from fluorox.fluorescence.spectrum import Kind
+from fluorox.fluorescence.spectra.spectrum import Kind
 from fluorox.io.instruments.export import number_in, setting
 
 EXCITATION = r"(?<![a-z])ex(?![a-z])|excit|anreg|励起|激发"

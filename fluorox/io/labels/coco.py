@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.labels import shapes
 from fluorox.io.labels.gathering import Gathering, Sheet, at
 from fluorox.io.labels.labelled import LabelledImage

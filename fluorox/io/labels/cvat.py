@@ -4,7 +4,7 @@ import math
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.labels import shapes
 from fluorox.io.labels.gathering import Gathering, Sheet, at
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.files import beside
 from fluorox.io.films.opening import is_film, open_film
 from fluorox.io.films.stills import files_in, images_among

@@ -15,7 +15,7 @@ from urllib.parse import quote, unquote
 import numpy as np
 from roifile import ROI_SUBTYPE, ROI_TYPE, ImagejRoi
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.images import decoding
 from fluorox.io.labels import shapes
 from fluorox.io.labels.gathering import LABEL_LIMIT, Gathering, Sheet, at

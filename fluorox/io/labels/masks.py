@@ -11,7 +11,7 @@ from PIL import Image
 from scipy import ndimage
 from skimage.measure import label
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io import images
 from fluorox.io.files import existing_file
 from fluorox.io.labels import shapes

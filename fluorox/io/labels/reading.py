@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.files import PathLike, existing_file, read_bytes
 from fluorox.io.images import first_bytes
 from fluorox.io.labels import coco, cvat, imagej, masks, table, yolo
 from fluorox.io.labels.gathering import LIMIT_MB, Gathering, files_under, image_stem
 from fluorox.io.labels.labelled import Labels
+from fluorox.io.tables.workbooks import is_workbook
 from fluorox.io.text import decode
-from fluorox.io.workbooks import is_workbook
 
 
 def read_labels(path: PathLike, images: PathLike | None = None) -> Labels:

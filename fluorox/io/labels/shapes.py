@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.labels.labelled import LabelledImage
 from fluorox.stats.arrays import FloatArray
 

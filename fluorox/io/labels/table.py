@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fluorox.errors import InputError
-from fluorox.io import units
-from fluorox.io.columns import Column, spelled
+from fluorox.core.errors import InputError
 from fluorox.io.csv_output import csv_bytes
-from fluorox.io.delimited import Source, open_source
 from fluorox.io.images import SUFFIXES
 from fluorox.io.labels.gathering import Gathering, at
 from fluorox.io.labels.labelled import LabelledImage
 from fluorox.io.labels.shapes import Bubble, ellipse
-from fluorox.io.tables import Table
+from fluorox.io.tables import units
+from fluorox.io.tables.columns import Column, spelled
+from fluorox.io.tables.delimited import Source, open_source
+from fluorox.io.tables.reader import Table
 
 _PIXELS = units.Dimension({"": 1, "px": 1, "pixel": 1, "pixels": 1})
 _ANGLE = units.Dimension({"": 1, "rad": 1, "deg": math.pi / 180, "degrees": math.pi / 180})

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.files import PathLike
 from fluorox.io.labels import coco, imagej, table
 from fluorox.io.labels.labelled import LabelledImage

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.files import existing_file, read_bytes
 from fluorox.io.films.stills import files_in, images_among
 from fluorox.io.labels import shapes

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fluorox.boiling.curve import BoilingCurve
-from fluorox.boiling.pool import PoolBoiling
-from fluorox.boiling.ratio import FluxRatio
+from fluorox.boiling.pool.comparison import PoolBoiling
+from fluorox.boiling.pool.curve import BoilingCurve
+from fluorox.boiling.pool.ratio import FluxRatio
 from fluorox.fluids.viscosity import ViscosityFit
 from fluorox.report.plotting import figure_of
 from fluorox.report.style import BAND, COLORS, INK, MARKERS, RINGED, new_figure, points, styled

@@ -3,13 +3,13 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from fluorox.fluorescence.calibration import Calibration
-from fluorox.fluorescence.comparison import Comparison
-from fluorox.fluorescence.inverse import Concentration
+from fluorox.fluorescence.calibration.comparison import Comparison
+from fluorox.fluorescence.calibration.curve import Calibration
+from fluorox.fluorescence.calibration.inverse import Concentration
 from fluorox.report.plotting import figure_of
 from fluorox.report.style import BAND, CROSSED, INK, PALE_BAND, RINGED, new_figure, points
-from fluorox.study.session_receipt import Receipt
-from fluorox.study.session_state import SessionState
+from fluorox.study.session.receipt import Receipt
+from fluorox.study.session.state import SessionState
 
 _MOST_RUNS_NAMED = 6
 

@@ -7,8 +7,8 @@ from fluorox.excess.dimensionless import DimensionlessFit
 from fluorox.excess.surface_density import ExcessLayer
 from fluorox.report.plotting import figure_of
 from fluorox.report.style import BAND, COLORS, INK, RINGED, new_figure, percent_oil, points, styled
-from fluorox.study.excess import ExcessAnalysis
-from fluorox.study.results import StudyResult
+from fluorox.study.campaign.results import StudyResult
+from fluorox.study.steps.excess import ExcessAnalysis
 
 GAMMA_LABEL = "Excess surface density Γ (kg/m²)"
 _MOST_SERIES = 7

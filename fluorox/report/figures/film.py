@@ -7,14 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from fluorox.film.nucleation import Histogram, Nucleation
-from fluorox.film.tracking import GROWTH_STAGES
+from fluorox.film.tracking.nucleation import Histogram, Nucleation
+from fluorox.film.tracking.tracker import GROWTH_STAGES
 from fluorox.report.figures.bubbles import draw_ellipses
 from fluorox.report.plotting import figure_of
 from fluorox.report.style import COLORS, INK, new_figure, points
 from fluorox.stats.uncertain import Uncertain, stack
-from fluorox.study.campaign_films import FilmComparison
-from fluorox.study.film_results import FilmAnalysis
+from fluorox.study.campaign.films import FilmComparison
+from fluorox.study.film.results import FilmAnalysis
 
 _TRAIL_FRAMES, _MOST_TRAIL_POINTS = 60, 1500
 _MOST_LABELS = 20

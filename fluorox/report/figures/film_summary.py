@@ -2,10 +2,10 @@
 
 from matplotlib.figure import Figure
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.report.plotting import figure_of
 from fluorox.report.style import new_figure
-from fluorox.study.film_summary import FilmSummary
+from fluorox.study.film.summary import FilmSummary
 
 
 @figure_of.register

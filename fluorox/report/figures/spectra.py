@@ -4,13 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fluorox.fluorescence.spectrum import SECONDS_IN, Spectrum
-from fluorox.fluorescence.wavelengths import WavelengthChoice, scatter_mask
+from fluorox.fluorescence.spectra.spectrum import SECONDS_IN, Spectrum
+from fluorox.fluorescence.spectra.wavelengths import WavelengthChoice, scatter_mask
 from fluorox.io.spectra import SpectrumFile
 from fluorox.report.plotting import figure_of
 from fluorox.report.style import BAND, COLORS, CROSSED, INK, PALE_BAND, new_figure, points
 from fluorox.stats.arrays import FloatArray
-from fluorox.study.spectra import SpectrumAnalysis
+from fluorox.study.steps.spectra import SpectrumAnalysis
 
 _MOST_IN_LEGEND = 14
 _MOST_PANELS = 4

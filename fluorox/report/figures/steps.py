@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.fluids.density import DensityFit
 from fluorox.fluorescence.absorption import Absorption
 from fluorox.fluorescence.quench import Quench

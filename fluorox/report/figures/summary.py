@@ -5,9 +5,9 @@ from textwrap import fill
 import numpy as np
 from matplotlib.figure import Figure
 
+from fluorox.core.result import Result, shown
 from fluorox.report.plotting import figure_of
 from fluorox.report.style import new_figure, points
-from fluorox.stats.result import Result, shown
 from fluorox.stats.uncertain import Uncertain
 
 _LONGEST_TEXT = 180

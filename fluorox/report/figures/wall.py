@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from fluorox.boiling.wall import WallFit
+from fluorox.boiling.wall.fit import WallFit
 from fluorox.report.plotting import figure_of
 from fluorox.report.style import CROSSED, INK, new_figure, points
-from fluorox.study.wall import WallAnalysis
+from fluorox.study.steps.wall import WallAnalysis
 
 _MOST_ERROR_BARS = 300
 

@@ -12,7 +12,7 @@ from PIL import Image
 from roifile import ROI_SUBTYPE, ROI_TYPE, ImagejRoi, roiwrite
 from scipy.spatial import KDTree
 
-from fluorox.errors import InputError
+from fluorox.core.errors import InputError
 from fluorox.io.labels import imagej
 from fluorox.io.labels.labelled import LabelledImage
 from fluorox.io.labels.reading import read_labels

@@ -1,0 +1,1 @@
+"""Pool boiling: curves, their ratios, and correlations."""

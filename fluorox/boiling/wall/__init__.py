@@ -1,0 +1,1 @@
+"""Heat flux and wall temperature from thermocouples in a block."""

@@ -1,0 +1,1 @@
+"""The ways of finding bubbles in an image."""

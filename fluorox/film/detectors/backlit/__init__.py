@@ -1,0 +1,1 @@
+"""Dark outlines on a bright ground, found from their edges."""

@@ -1,0 +1,1 @@
+"""Synthetic images and films whose truth is known."""

@@ -1,0 +1,1 @@
+"""Bubbles followed from frame to frame, and the sites that they leave."""

@@ -1,0 +1,145 @@
+"""The life of each bubble: birth, growth, departure and rise. In pixels and frames."""
+
+from collections import defaultdict
+
+import numpy as np
+import scipy
+
+from fluorox.film.tracking.linking import Linker
+from fluorox.stats.arrays import BoolArray, FloatArray, IntArray
+
+GROWTH_STAGES = np.arange(1, 11) / 10  # fractions of the growth time at which a curve is kept
+LEAST_POINTS = 3
+_MOST_POINTS = 4096
+
+TRACK = np.dtype(
+    [
+        *((name, np.int64) for name in ("track", "first_frame", "last_frame", "merged_into")),
+        *((name, np.int32) for name in ("points", "attached_points", "site")),
+        *((name, np.float64) for name in ("birth_frame", "seen_frame", "departure_frame")),
+        ("lost_frame", np.float64),
+        *((name, np.float32) for name in ("first_x_px", "first_y_px", "first_diameter_px")),
+        *((name, np.float32) for name in ("grown_x_px", "grown_y_px", "grown_diameter_px")),
+        ("departure_diameter_px", np.float32),
+        *((name, np.float32) for name in ("vx_px_per_frame", "vy_px_per_frame")),
+        ("growth_px", np.float32, GROWTH_STAGES.shape),
+    ]
+)
+
+
+class Tracker:
+    """Give it the frames in order. Tracks leave as rows of `TRACK`, so memory does not grow."""
+
+    def __init__(self) -> None:
+        self._linker = Linker()
+        self._points: defaultdict[int, list[list[float]]] = defaultdict(list)
+        self._ended: list[np.ndarray] = []
+
+    def add(
+        self,
+        frame: int,
+        time: float,
+        x: FloatArray,
+        y: FloatArray,
+        diameter: FloatArray,
+        touches_edge: BoolArray,
+    ) -> IntArray:
+        """The track of each detection. `time` is in frames, and skips where the camera did."""
+        labels, ended = self._linker.link(time, x + 1j * y, np.asarray(diameter, float))
+        rows = np.column_stack([x, y, diameter, touches_edge]).tolist()
+        for label, row in zip(labels.tolist(), rows, strict=True):
+            points = self._points[label]
+            points.append([frame, time, *row])
+            if len(points) > _MOST_POINTS:
+                del points[_MOST_POINTS // 8 : -_MOST_POINTS // 8 : 2]
+        self._end(ended)
+        return labels
+
+    def take(self, *, last: bool = False) -> np.ndarray:
+        """The tracks that ended since the previous call; with `last`, the open ones too."""
+        if last:
+            self._end(dict.fromkeys(self._points, -1))
+        ended, self._ended = self._ended, []
+        return np.array(ended, TRACK)
+
+    def _end(self, hosts: dict[int, int]) -> None:
+        for label, host in hosts.items():
+            points = self._points.pop(label)
+            if len(points) >= LEAST_POINTS:
+                self._ended.append(_describe(label, host, np.array(points)))
+
+
+def _describe(label: int, host: int, points: FloatArray) -> np.ndarray:
+    # A growing bubble starts at its smallest; a larger sighting just before is of something else.
+    smallest = int(np.argmin(points[: min(3, len(points) - 2), 4]))
+    grows = np.median(points[:, 4]) > 1.3 * points[smallest, 4]
+    frame, time, x, y, diameter, cut = points[smallest if grows else 0 :].T
+    position = x + 1j * y
+    departure = _departure(time, position, diameter)
+    attached = int(np.count_nonzero(~(time > departure)))
+    birth = _birth(time[:attached], diameter[:attached])
+    fullest = attached - 1 if attached < time.size else int(np.argmax(_smooth(diameter)))
+
+    size, velocity = np.nan, complex(np.nan, np.nan)
+    if attached < time.size:
+        free = np.arange(attached, time.size)
+        whole = free[cut[free] == 0]
+        free = whole if whole.size >= LEAST_POINTS else free
+        travelled = abs(position[free] - position[free[0]])
+        near = max(LEAST_POINTS, np.count_nonzero(travelled < 2.5 * np.median(diameter[free])))
+        size = float(np.median(diameter[free[:near]]))
+        velocity = _velocity(time[free], position[free], size)
+
+    end = time[-1] if np.isnan(departure) else departure
+    growth = np.interp(birth + GROWTH_STAGES * (end - birth), time, diameter, left=np.nan)
+    return np.array(
+        (
+            *(label, frame[0], frame[-1], host, time.size, attached, -1),
+            *(birth, time[0], departure, time[-1]),
+            *(x[0], y[0], diameter[0], x[fullest], y[fullest], diameter[fullest]),
+            *(size, velocity.real, velocity.imag, growth),
+        ),
+        TRACK,
+    )
+
+
+def _departure(time: FloatArray, position: np.ndarray, diameter: FloatArray) -> float:
+    """When the centre began to outrun the radius, which it cannot do while the foot holds."""
+    slip = _smooth(abs(position - position[0]) - diameter / 2)
+    slip -= np.minimum.accumulate(slip)
+    gone = np.flatnonzero(slip <= np.maximum(2, 0.15 * diameter))[-1] + 1
+    if gone == time.size or slip[-1] < 0.4 * diameter[-1]:
+        return np.nan
+    # Follow the flight back to where the slip was nil.
+    later = min(max(gone + 2, np.argmax(slip > 2 * slip[gone])), time.size - 1)
+    earlier = min(gone, later - 1)
+    speed = (slip[later] - slip[earlier]) / (time[later] - time[earlier])
+    moment = time[gone] - slip[gone] / speed if speed > 0 else time[gone - 1]
+    return float(max(moment, time[0]))
+
+
+def _birth(time: FloatArray, diameter: FloatArray) -> float:
+    """Back from the first sightings to no size, as D² grows evenly when heat limits it."""
+    last = min(time.size - 1, max(3, time.size // 4))
+    rise = diameter[last] ** 2 - diameter[0] ** 2
+    if rise <= 0.2 * diameter[0] ** 2:
+        return float(time[0] - 0.5)
+    return float(time[0] - diameter[0] ** 2 / rise * (time[last] - time[0]))
+
+
+def _velocity(time: FloatArray, position: np.ndarray, diameter: float) -> complex:
+    """A median over long strides, which neither a slow start nor a zigzag disturbs."""
+    stride = max(1, time.size // 3)
+    if time.size < LEAST_POINTS:
+        return complex(np.nan, np.nan)
+    strides = (position[stride:] - position[:-stride]) / (time[stride:] - time[:-stride])
+    velocity = complex(*np.median([strides.real, strides.imag], axis=1))
+    # Unrelated detections that were linked by chance go nowhere in particular.
+    erratic = np.median(abs(np.diff(position) / np.diff(time) - velocity))
+    steady = erratic < 0.5 + abs(velocity) * min(0.7, time.size / 20)
+    moves = abs(velocity) * (time[-1] - time[0]) > diameter / 2
+    return velocity if steady and moves else complex(np.nan, np.nan)
+
+
+def _smooth(values: FloatArray) -> FloatArray:
+    return scipy.ndimage.median_filter(values, 3, mode="nearest")

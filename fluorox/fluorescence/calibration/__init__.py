@@ -1,0 +1,1 @@
+"""Intensity against concentration: the curve, its fit, and its uses."""

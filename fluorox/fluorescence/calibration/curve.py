@@ -1,0 +1,186 @@
+"""A calibration: intensity against concentration, with the conditions for which it holds."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fluorox.core.errors import InputError
+from fluorox.core.result import Result
+from fluorox.fluids.mixtures import FluidPair
+from fluorox.fluorescence.calibration.beer_lambert import LN10, emission, free_parameters, jacobian
+from fluorox.fluorescence.calibration.checks import LackOfFit
+from fluorox.stats.arrays import BoolArray, FloatArray, floats, require_positive
+from fluorox.stats.inputs import measured
+from fluorox.stats.uncertain import Quantity, Uncertain
+
+_SAME_WAVELENGTH_NM = 0.5
+_STRAIGHT = 1e-9  # k·c at the top of the range, below which there is no bend to speak of
+
+
+@dataclass(frozen=True)
+class Optics:
+    """How intensities were measured. `reference` says what reads 100. None means not stated."""
+
+    excitation_nm: Annotated[float | None, "nm"] = None
+    emission_nm: Annotated[float | None, "nm"] = None
+    reference: str | None = None
+    gap: Annotated[float | None, "m"] = None
+    bandwidth_nm: Annotated[float | None, "nm"] = None  # that spectra were averaged over
+
+    def __post_init__(self) -> None:
+        numbers = {
+            "excitation wavelength": self.excitation_nm,
+            "emission wavelength": self.emission_nm,
+            "gap": self.gap,
+        }
+        for what, number in numbers.items():
+            if number is not None:
+                require_positive(number, f"the {what}")
+
+    def require_match(self, readings: "Optics") -> None:
+        """Refuse readings that were taken at other wavelengths or on another scale."""
+        remedy = (
+            "A calibration holds only for its own wavelengths and reference; make one for these."
+        )
+        for what, ours, theirs in (
+            ("excitation", self.excitation_nm, readings.excitation_nm),
+            ("emission", self.emission_nm, readings.emission_nm),
+            ("bandwidth", self.bandwidth_nm, readings.bandwidth_nm),
+        ):
+            if not same_wavelength(ours, theirs):
+                raise InputError(
+                    f"the readings' {what} is {theirs:g} nm and the calibration's "
+                    f"{ours:g} nm. {remedy}"
+                )
+        references = {
+            " ".join(r.casefold().split()) for r in (self.reference, readings.reference) if r
+        }
+        if len(references) > 1:
+            raise InputError(
+                f"the readings' reference is {readings.reference!r} and the calibration's "
+                f"{self.reference!r}. {remedy}"
+            )
+
+
+def same_wavelength(first_nm: float | None, second_nm: float | None) -> bool:
+    """False only if both are stated and they differ."""
+    return first_nm is None or second_nm is None or abs(first_nm - second_nm) <= _SAME_WAVELENGTH_NM
+
+
+@dataclass(frozen=True, eq=False)
+class CalibrationReadings:
+    """Every row that a fit was given. `sd` is the scatter that the fit expects of each."""
+
+    concentration: FloatArray
+    intensity: FloatArray
+    sd: FloatArray
+    run: NDArray[np.str_]
+    used: BoolArray
+    outlier: BoolArray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Calibration(Result):
+    """F = offset + A (1 − 10^(−k c)). With `fluids`, c is in kg/m³; else in the unit given."""
+
+    parameters: Uncertain  # initial slope, k and, if it was fitted, the offset
+    concentration_range: tuple[float, float]
+    residual_sd: float
+    covariance_kind: str  # clustered, independent, or none for a published curve
+    model: str = "curve"
+    concentration_unit: str = ""
+    fluids: FluidPair | None = None
+    temperature: Annotated[float | None, "K"] = None
+    optics: Optics = field(default_factory=Optics)
+    readings: CalibrationReadings | None = None
+    warnings: tuple[str, ...] = ()
+    lack_of_fit: LackOfFit | None = None
+
+    @property
+    def initial_slope(self) -> Uncertain:
+        return self.parameters[0]
+
+    @property
+    def k(self) -> Uncertain:
+        return self.parameters[1]
+
+    @property
+    def has_offset(self) -> bool:
+        return len(self.parameters) > 2
+
+    @property
+    def offset(self) -> Uncertain:
+        """What a blank reads: exactly 0 unless it was fitted."""
+        return self.parameters[2] if self.has_offset else Uncertain(0.0)
+
+    @property
+    def amplitude(self) -> Uncertain | None:
+        """A, how far above the offset the curve levels off; None if it does not level off."""
+        if self.k.value * self.concentration_range[1] < _STRAIGHT:
+            return None
+        return self.initial_slope / (self.k * LN10)
+
+    @property
+    def n_used(self) -> int:
+        return 0 if self.readings is None else int(self.readings.used.sum())
+
+    def intensity(self, concentration: Quantity) -> Uncertain:
+        """The curve at a concentration. Its `U95` is the half-width of the confidence band."""
+        signal = emission(concentration, self.initial_slope, self.k)
+        return signal + self.offset if self.has_offset else signal
+
+    def slope(self, concentration: ArrayLike) -> FloatArray:
+        """dF/dc at a concentration."""
+        return self.initial_slope.value * np.exp(-LN10 * self.k.value * floats(concentration))
+
+    def _jacobian(self, concentration: FloatArray) -> FloatArray:
+        free = free_parameters(self.model, self.has_offset)
+        return jacobian(concentration, *self.parameters.value[:2])[:, free]
+
+    def new_reading(self, concentration: ArrayLike, replicates: int = 1) -> Uncertain:
+        """One more reading, or the mean of several. `U95` is the prediction band's half-width."""
+        c = floats(concentration)
+        sd, dof = np.full(c.shape, self.residual_sd), np.inf
+        if self.readings is not None:
+            rows = np.flatnonzero(self.readings.used)
+            rows = rows[np.argsort(self.readings.concentration[rows])]
+            sd = np.interp(c, self.readings.concentration[rows], self.readings.sd[rows])
+            dof = self.n_used - len(free_parameters(self.model, self.has_offset))
+        curve, sd = self.intensity(c), np.nan_to_num(sd) / np.sqrt(replicates)
+        # Curve and scatter rest on the same residuals, so together they have no more freedom.
+        total_variance = curve.u**2 + sd**2
+        share = np.divide(sd**2, total_variance, out=np.ones(c.shape), where=total_variance > 0)
+        if self.covariance_kind == "independent":
+            dof = dof * np.maximum(share / (2 - share), 1e-12)
+        return curve + measured(np.zeros(c.shape), sd, "scatter about the calibration", dof=dof)
+
+    def summary(self) -> dict[str, Any]:
+        unit = self.concentration_unit or "unit of concentration"
+        low, high = self.concentration_range
+        return {
+            f"initial slope (per {unit})": self.initial_slope,
+            f"k (per {unit})": self.k,
+            "amplitude A": self.amplitude or "none: the curve does not level off",
+            **({"blank offset": self.offset} if self.has_offset else {}),
+            "residual s.d.": self.residual_sd,
+            "readings used": self.n_used,
+            "range": f"{low:.4g} to {high:.4g} {self.concentration_unit}".strip(),
+            "covariance": self.covariance_kind.replace("clustered", "clustered by run"),
+            **({"lack of fit": str(self.lack_of_fit)} if self.lack_of_fit else {}),
+        }
+
+    def _columns(self) -> dict[str, Any]:
+        if self.readings is None:
+            return {}
+        fitted = self.intensity(self.readings.concentration)
+        return {
+            "run": self.readings.run,
+            "concentration": self.readings.concentration,
+            "intensity": self.readings.intensity,
+            "fitted": fitted,
+            "residual": self.readings.intensity - fitted.value,
+            "used": self.readings.used,
+            "outlier": self.readings.outlier,
+        }

@@ -1,0 +1,231 @@
+"""Fitting a calibration to readings of a dye, or of a lubricant in a refrigerant."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fluorox.core.errors import InputError
+from fluorox.fluids.mixtures import FluidPair
+from fluorox.fluorescence.calibration import beer_lambert
+from fluorox.fluorescence.calibration.checks import SIGNIFICANT, lack_of_fit
+from fluorox.fluorescence.calibration.curve import Calibration, CalibrationReadings, Optics
+from fluorox.fluorescence.temperature import correct_intensity, known_beta
+from fluorox.stats.arrays import (
+    BoolArray,
+    FloatArray,
+    columns_of,
+    complete_rows,
+    labels_of,
+    name_rows,
+    require_positive,
+)
+from fluorox.stats.outliers import find_outliers
+from fluorox.stats.regression import Fit, fit_at_optimum, solution_weights
+from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, coverage_factor, value_of
+
+CALIBRATION = "calibration"
+TEMPERATURE_SPREAD_K = 3.0
+
+
+def calibrate(
+    concentration: ArrayLike,
+    intensity: Quantity,
+    *,
+    run: ArrayLike | None = None,
+    intensity_sd: ArrayLike | None = None,
+    model: Literal["curve", "line"] = "curve",
+    offset: bool = False,
+    drop_outliers: bool = False,
+    concentration_unit: str = "",
+    optics: Optics | None = None,
+    _solver: Literal["lmfit", "bisection"] = "lmfit",  # bisection spares a session the import
+) -> Calibration:
+    """Fit F = A (1 − 10^(−k c)) (NISTIR 7051, Eq. 1), or with `model="line"` its limit k = 0.
+
+    With `offset`, what a blank reads is fitted too, and added to F.
+    Readings of one `run` share an error, and the covariance is then clustered by run.
+    `intensity_sd` gives relative weights; the size of the scatter always comes from the residuals.
+    Uncertainty that `intensity` carries, as from a correction, passes into the parameters.
+    Rows with a missing value are skipped and named. Outliers are flagged and kept, unless dropped.
+    """
+    if model not in ("curve", "line"):
+        raise InputError(f"there is no calibration model {model!r}. Use curve or line.")
+    free = beer_lambert.free_parameters(model, offset)
+    c, f = columns_of(concentration=concentration, intensity=value_of(intensity))
+    sd = np.ones(c.size) if intensity_sd is None else columns_of(intensity=f, sd=intensity_sd)[1]
+    require_positive(c, "the concentration", allow_zero=True)
+    require_positive(sd, "the intensity's s.d.")
+    labels = labels_of(run, c.size)
+    used, warnings = complete_rows(c, f, sd)
+
+    def fit_rows(rows: BoolArray) -> _CurveFit:
+        return _fit(
+            c[rows], f[rows], sd[rows], None if run is None else labels[rows], free, _solver
+        )
+
+    curve = fit_rows(used)
+    outlier = np.zeros(c.size, dtype=bool)
+    if not curve.exact:
+        outlier[used] = find_outliers(curve.jacobian, curve.fit.residuals)
+    if outlier.any():
+        fate = "dropped on request" if drop_outliers else "kept in the fit"
+        warnings.append(f"Far from the curve, and {fate}: {name_rows(outlier)}.")
+        if drop_outliers:
+            used = used & ~outlier
+            curve = fit_rows(used)
+
+    inherited = (as_uncertain(intensity)[used] - f[used]) / (sd[used] / curve.sd_scale)
+    estimates = curve.fit.parameters + inherited.combined(solution_weights(curve.jacobian))
+    expected_sd = curve.fit.residual_sd * sd / curve.sd_scale
+    next_power = 2 if model == "line" else 3
+    misfit = lack_of_fit(
+        c[used], sd[used] / curve.sd_scale, curve.jacobian, curve.fit.residuals, next_power
+    )
+    calibration = Calibration(
+        parameters=estimates.combined(np.eye(3 if offset else 2)[:, free]),
+        concentration_range=(float(c[used].min()), float(c[used].max())),
+        residual_sd=float(np.sqrt(np.mean(expected_sd[used] ** 2))),
+        covariance_kind=curve.fit.covariance_kind,
+        model=model,
+        concentration_unit=concentration_unit,
+        optics=optics or Optics(),
+        readings=CalibrationReadings(c, f, expected_sd, labels, used, outlier),
+        lack_of_fit=None if curve.exact else misfit,
+    )
+    warnings += [*curve.fit.warnings, *_shape_warnings(calibration, curve.exact)]
+    if not curve.exact:
+        warnings += _misfit_warnings(calibration, f[used & (c == 0)])
+    return replace(calibration, warnings=tuple(warnings))
+
+
+def calibrate_mixture(
+    mass_fraction: ArrayLike,
+    temperature_K: ArrayLike,
+    intensity: Quantity,
+    fluids: FluidPair,
+    *,
+    correct_to_K: float | None = None,
+    beta_per_K: Quantity | None = None,
+    **options: Any,
+) -> Calibration:
+    """`calibrate` for a lubricant in a refrigerant, against its concentration in kg/m³.
+
+    With `correct_to_K`, each reading is first brought to that temperature by β, which is the
+    lubricant's unless given. β covers the liquid's expansion too, so the concentration is then
+    that at `correct_to_K`. Other `options` are those of `calibrate`.
+    """
+    x, temperature, _ = columns_of(
+        mass_fraction=mass_fraction, temperature_K=temperature_K, intensity=value_of(intensity)
+    )
+    concentration = fluids.concentration(x, temperature).value
+    if correct_to_K is not None:
+        beta = known_beta(beta_per_K, fluids.lubricant)
+        concentration = fluids.concentration(x, correct_to_K).value
+        intensity = correct_intensity(intensity, temperature, correct_to_K, beta)
+    calibration = calibrate(concentration, intensity, concentration_unit="kg/m³", **options)
+
+    warnings = fluids.lubricant.range_warnings(temperature)
+    usual = float(np.nanmedian(temperature)) if correct_to_K is None else correct_to_K
+    astray = np.abs(temperature - usual) > TEMPERATURE_SPREAD_K
+    if correct_to_K is None and astray.any():
+        warnings.append(
+            f"More than {TEMPERATURE_SPREAD_K:g} K from the usual {usual:.1f} K, and not "
+            f"corrected for it: {name_rows(astray)}."
+        )
+    return replace(
+        calibration, fluids=fluids, temperature=usual, warnings=(*calibration.warnings, *warnings)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _CurveFit:
+    fit: Fit
+    jacobian: FloatArray  # weighted, as the residuals are
+    sd_scale: float
+    exact: bool
+
+
+def _fit(
+    c: FloatArray,
+    f: FloatArray,
+    sd: FloatArray,
+    run: ArrayLike | None,
+    free: list[int],
+    solver: str,
+) -> _CurveFit:
+    count, offset = len(free), 2 in free
+    levels = np.unique(c if offset else c[c > 0]).size
+    if c.size <= count or levels < count:
+        raise InputError(
+            f"too few points: {c.size} usable readings at {levels} concentrations"
+            f"{'' if offset else ' above 0'}. This model needs at least {count + 1} readings at "
+            f"{count}. Add readings."
+        )
+    if not f.any():
+        raise InputError(beer_lambert.UNDETERMINED)
+    sd_scale = float(np.sqrt(np.mean(sd**2)))
+    sd = sd / sd_scale
+    best = slope, k, blank = beer_lambert.best_parameters(c, f, sd, free, solver)
+    residuals = (f - blank - beer_lambert.emission(c, slope, k).value) / sd
+    if slope <= 0 or (levels > 1 and not _beats_a_plateau(c, f, sd, residuals, free)):
+        raise InputError(beer_lambert.UNDETERMINED)
+    jacobian = beer_lambert.jacobian(c, slope, k)[:, free] / sd[:, None]
+    fit = fit_at_optimum(best[free], jacobian, residuals, CALIBRATION, run=run)
+    return _CurveFit(fit, jacobian, sd_scale, fit.residual_sd < 1e-11 * np.abs(f).max())
+
+
+def _beats_a_plateau(
+    c: FloatArray, f: FloatArray, sd: FloatArray, residuals: FloatArray, free: list[int]
+) -> bool:
+    """Whether the fit is clearly better than k = ∞, which puts no upper limit on the slope."""
+    flats = [c > 0]
+    if 2 in free:  # an offset lets the lowest level lie anywhere below a curve's plateau
+        flats = [c > c.min(), c == c.min()] if 1 in free else [c >= 0]
+    plateau = sum(rows * np.average(f[rows], weights=sd[rows] ** -2) for rows in flats)
+    dof = c.size - len(free)
+    gain = np.sum(((f - plateau) / sd) ** 2) - residuals @ residuals
+    noise = max(residuals @ residuals / dof, (1e-12 * np.abs(f).max()) ** 2)
+    return bool(gain > coverage_factor(dof) ** 2 * noise)
+
+
+def _misfit_warnings(calibration: Calibration, blanks: FloatArray) -> list[str]:
+    warnings = []
+    if calibration.lack_of_fit and calibration.lack_of_fit.p_value < SIGNIFICANT:
+        remedy = "" if calibration.has_offset else " If a blank does not read 0, fit --offset."
+        warnings.append(
+            f"The {calibration.model} misses the readings by more than their scatter explains: "
+            f"lack of fit {calibration.lack_of_fit}. Look at the residuals.{remedy}"
+        )
+    if blanks.size and not calibration.has_offset:
+        sd = blanks.std(ddof=1) if np.ptp(blanks) else calibration.residual_sd
+        doubt = coverage_factor(max(blanks.size - 1, 2), 1 - SIGNIFICANT) * sd / blanks.size**0.5
+        if abs(blanks.mean()) > doubt:
+            warnings.append(
+                f"The blanks read {blanks.mean():.4g}, and the curve is held to 0 there. Subtract "
+                "the blank, or fit it with --offset."
+            )
+    return warnings
+
+
+def _shape_warnings(calibration: Calibration, exact: bool) -> list[str]:
+    k: Uncertain = calibration.k
+    warnings = []
+    if exact:
+        warnings.append(
+            "The readings lie exactly on the curve, so their scatter gives no uncertainty."
+        )
+    if calibration.amplitude is None and k.value < -k.U95 and not exact:
+        warnings.append(
+            "The readings bend upward, which the Beer-Lambert-Bougher law cannot explain (k < 0), "
+            "and there is no amplitude. Check the zero and the concentrations."
+        )
+    elif calibration.amplitude is None:
+        warnings.append("The calibration is a straight line, so it has no amplitude.")
+    elif k.value < k.U95:
+        warnings.append(
+            "The readings hardly differ from a straight line. The curve is sound, but its "
+            "amplitude alone is poorly determined: quote the initial slope."
+        )
+    return warnings

@@ -1,0 +1,90 @@
+"""The least concentrations that a calibration can detect and measure (DIN 32645)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fluorox.core.errors import InputError
+from fluorox.core.result import Result
+from fluorox.fluorescence.calibration.beer_lambert import concentration_at
+from fluorox.fluorescence.calibration.curve import Calibration
+from fluorox.stats.arrays import floats, require_positive
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DetectionLimits(Result):
+    """Concentrations, in the calibration's unit. None where the scatter is too large for one."""
+
+    decision: float | None
+    detection: float | None
+    quantification: float | None
+    decision_intensity: float
+    concentration_unit: str
+    warnings: tuple[str, ...] = ()
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            f"{name} limit": "not reached"
+            if (limit := getattr(self, name)) is None
+            else f"{limit:.3g} {self.concentration_unit}".strip()
+            for name in ("decision", "detection", "quantification")
+        }
+
+
+def detection_limits(
+    calibration: Calibration,
+    *,
+    alpha: float = 0.01,
+    beta: float | None = None,
+    k: float = 3.0,
+    replicates: int = 1,
+) -> DetectionLimits:
+    """The limits for the mean of `replicates` readings of an unknown.
+
+    A blank exceeds the decision limit with probability `alpha`. A sample at the detection limit
+    falls short of it with probability `beta`, which is `alpha` unless given. At the quantification
+    limit, the two-sided interval at 1 − `alpha` has a half-width of 1/`k` of the result.
+    """
+    beta = alpha if beta is None else beta
+    if not (0 < alpha < 0.5 and 0 < beta <= 0.5):
+        raise InputError("an error probability must lie between 0 and 0.5, as 0.01 does.")
+    require_positive(k, "k")
+    require_positive(replicates, "the number of replicates")
+
+    blank = calibration.new_reading(0.0, replicates)
+    false_alarm, miss = (blank.expanded(1 - 2 * error) for error in (alpha, beta))
+    signal = _unfitted_blank(calibration) + false_alarm
+    limits = concentration_at(floats([signal, signal + miss]), *calibration.parameters.value[:2])
+    decision, detection = (float(limit) if np.isfinite(limit) else None for limit in limits)
+    return DetectionLimits(
+        decision,
+        detection,
+        _quantification_limit(calibration, 1 - alpha, k, replicates),
+        float(calibration.offset.value + signal),
+        calibration.concentration_unit,
+    )
+
+
+def _unfitted_blank(calibration: Calibration) -> float:
+    """What blanks read above a curve that is held to 0: a sample must rise above that too."""
+    readings = calibration.readings
+    if calibration.has_offset or readings is None:
+        return 0.0
+    blanks = readings.intensity[readings.used & (readings.concentration == 0)]
+    return max(float(blanks.mean()), 0.0) if blanks.size else 0.0
+
+
+def _quantification_limit(
+    calibration: Calibration, level: float, k: float, replicates: int
+) -> float | None:
+    """The least concentration that is precise enough, within twice the calibrated range."""
+    grid = np.r_[0, np.geomspace(1e-9, 2, 200)] * calibration.concentration_range[1]
+    for _ in range(4):
+        half_width = calibration.new_reading(grid, replicates).expanded(level)
+        precise = grid * calibration.slope(grid) >= k * half_width
+        if not precise.any():
+            return None
+        first = int(np.argmax(precise))
+        grid = np.linspace(grid[max(first - 1, 0)], grid[first], 100)
+    return float(grid[-1])

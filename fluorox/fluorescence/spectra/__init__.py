@@ -1,0 +1,1 @@
+"""Spectra, from raw scans to the numbers that are read off them."""

@@ -1,0 +1,1 @@
+"""Every format that fluorox stores, each with its version."""

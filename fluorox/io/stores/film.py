@@ -1,0 +1,91 @@
+"""A film's tables, written piece by piece so that their length does not matter."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from fluorox.core.errors import InputError
+from fluorox.io.csv_output import csv_bytes
+from fluorox.io.files import PathLike
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = "fluorox film results"
+FORMAT_VERSION = 1
+_CHUNK_ROWS = {"detections": 1024, "tracks": 128, "sites": 16}
+
+Columns = Mapping[str, Any]
+
+
+def append_csv(path: Path, columns: Columns) -> None:
+    import pandas as pd
+
+    with path.open("ab") as stream:
+        stream.write(csv_bytes(pd.DataFrame(columns), header=not stream.tell()))
+
+
+class FilmStore:
+    """An HDF5 file with a group for each table, and in it a dataset for each column."""
+
+    def __init__(self, path: Path) -> None:
+        import h5py
+
+        self._file, self._text = h5py.File(path, "w"), h5py.string_dtype()
+
+    def append(self, table: str, columns: Columns) -> None:
+        if table not in self._file:
+            self._file.create_group(table, track_order=True)
+        group, rows = self._file[table], _CHUNK_ROWS[table]
+        for name, column in columns.items():
+            values = np.asarray(column)
+            if values.dtype.kind == "U":
+                values = values.astype(self._text)
+            if name not in group:
+                group.create_dataset(
+                    name, (0,), values.dtype, maxshape=(None,), chunks=(rows,), rdcc_nbytes=0
+                )
+            dataset = group[name]
+            start = len(dataset)
+            dataset.resize((start + values.size,))
+            dataset[start:] = values
+
+    def describe(self, summary: Mapping[str, Any]) -> None:
+        """Add results beside the tables, laid out as in results.h5, and the format's version."""
+        import h5py
+
+        from fluorox.io.stores.hdf5 import hdf5_bytes
+
+        with h5py.File(io.BytesIO(hdf5_bytes(summary, FORMAT, FORMAT_VERSION))) as source:
+            self._file.attrs.update(source.attrs)
+            source.copy(source, self._file, "summary")
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def read_film_table(
+    path: PathLike,
+    table: Literal["detections", "tracks", "sites"] = "detections",
+    rows: slice = slice(None),
+) -> pd.DataFrame:
+    """One table of the HDF5 file that `fluorox bubbles --out` wrote, or some `rows` of it."""
+    import pandas as pd
+
+    from fluorox.io.stores.hdf5 import opened_hdf5
+
+    path = Path(path)
+    with opened_hdf5(path, FORMAT, FORMAT_VERSION) as file:
+        if table not in file:
+            raise InputError(f"{path} has no table of {table}. Tracks and sites need --track.")
+        columns = {}
+        for name, data in file[table].items():
+            if data.is_virtual or data.external or data.nbytes > 4 * path.stat().st_size:
+                raise ValueError(f"{data.name} claims data that the file does not hold")
+            columns[name] = (data.asstr() if data.dtype.kind == "O" else data)[rows]
+        return pd.DataFrame(columns)

@@ -1,0 +1,68 @@
+"""What a study's report says about its films."""
+
+from typing import Any
+
+from fluorox.report.pages import Grid, Picture, Section, summary_grid
+from fluorox.report.plotting import plot
+from fluorox.report.style import percent_oil
+from fluorox.stats.arrays import in_words
+from fluorox.study.campaign.films import FilmComparison, MixtureFilm
+
+_HEADER = (
+    "Mixture",
+    "Γ (kg/m²)",
+    "Mean diameter (mm)",
+    "Departure diameter (mm)",
+    "Fritz diameter (mm)",
+    "Model radius (mm)",
+    "Bubbles per cm²",
+)
+
+
+def film_sections(comparison: FilmComparison | None) -> list[Section]:
+    if comparison is None or not comparison.films:
+        return []
+    films = comparison.films
+    angles = in_words(dict.fromkeys(f"{film.contact_angle_deg:g}°" for film in films))
+    section = Section(
+        "Bubbles on film",
+        [
+            "The mean diameter is of all bubbles in view, and the departure diameter of those that "
+            "were tracked as they left the wall. Fritz's diameter is for the pure refrigerant, at "
+            f"a contact angle of {angles}. The excess-layer model (NISTIR 7051, Eq. J.1) gives a "
+            "radius, as an order of magnitude; the figure doubles it.",
+            Grid(_HEADER, [_row(film) for film in films]),
+        ],
+    )
+    if spots := [film.file for film in films if film.footprints]:
+        section.blocks.append(
+            f"In {in_words(spots)}, the sizes are of dry spots, which are smaller than bubbles."
+        )
+    if any(film.gamma for film in films):
+        caption = (
+            "Bubble size and count against Γ, with 95 % intervals. Pure refrigerant has Γ = 0."
+        )
+        section.blocks.append(Picture("films", plot(comparison), caption))
+    for number, film in enumerate(films, 1):
+        if found := film.nucleation:
+            caption = (
+                f"{percent_oil(film.mass_fraction)}, {film.file}: each site's growth curve and "
+                "frequency, and the bubbles' sizes and speeds."
+            )
+            section.blocks.extend(
+                [Picture(f"film-{number}", plot(found), caption), summary_grid(found)]
+            )
+    return [section]
+
+
+def _row(film: MixtureFilm) -> list[Any]:
+    statistics, radius = film.statistics, film.model_radius
+    return [
+        percent_oil(film.mass_fraction),
+        film.gamma if film.mass_fraction else 0,
+        statistics.mean_diameter and 1e3 * statistics.mean_diameter,
+        film.departure_diameter and 1e3 * film.departure_diameter,
+        f"{1e3 * film.fritz_diameter:.3g}",
+        radius and f"{1e3 * radius.value:.2g}",
+        statistics.number_density and statistics.number_density / 1e4,
+    ]

@@ -1,0 +1,1 @@
+"""A whole study, from campaign.toml to its results."""

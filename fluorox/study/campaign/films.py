@@ -1,0 +1,138 @@
+"""A campaign's films, set beside Fritz's diameter, the excess-layer model's radius, and Γ."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
+
+from fluorox.boiling.pool.correlations import fritz_diameter
+from fluorox.core.ranges import collected_warnings
+from fluorox.core.result import Result
+from fluorox.excess.prediction import bubble_radius
+from fluorox.excess.surface_density import ExcessLayer
+from fluorox.film.bubbles import Mode
+from fluorox.film.statistics import BubbleStatistics
+from fluorox.film.tracking.nucleation import Nucleation
+from fluorox.fluids.mixtures import FluidPair
+from fluorox.fluids.refrigerants.properties import saturation
+from fluorox.io.files import PathLike, beside, naming
+from fluorox.io.toml_files import Settings
+from fluorox.stats.inputs import measured
+from fluorox.stats.uncertain import Uncertain
+
+_SAME_MIXTURE = 0.03  # relative, so that a nominal 0.01 finds the readings at 0.0098
+
+
+class FilmSettings(Settings):
+    """One `[[films]]` entry. The temperature defaults to that of the mixture's readings."""
+
+    file: str
+    mass_fraction: float = Field(ge=0, lt=1)
+    um_per_px: PositiveFloat
+    um_per_px_u: NonNegativeFloat = 0
+    fps: PositiveFloat | None = None
+    track: bool = False
+    temperature_K: PositiveFloat | None = None
+    contact_angle_deg: float = Field(34, gt=0, le=180)  # NISTIR 5144's, for pure refrigerants
+    mode: Mode = "backlit"
+    roi_px: tuple[int, int, int, int] | None = None
+    mask: str | None = None
+    background: str | None = None
+    min_diameter_px: PositiveFloat | None = None
+    max_diameter_px: PositiveFloat | None = None
+    wall_px: tuple[float, float, float, float] | None = None
+    heater_area_mm2: PositiveFloat | None = None
+    keep_still: bool = False
+    workers: PositiveInt = 1
+
+
+@dataclass(frozen=True, eq=False)
+class MixtureFilm:
+    """`gamma` is None for a mixture without readings, and `model_radius` for pure refrigerant."""
+
+    file: str
+    mass_fraction: float
+    temperature: Annotated[float, "K"]
+    footprints: bool
+    statistics: BubbleStatistics
+    nucleation: Nucleation | None
+    contact_angle_deg: float
+    fritz_diameter: Annotated[float, "m"]
+    model_radius: Annotated[Uncertain | None, "m"]
+    gamma: Annotated[Uncertain | None, "kg/m2"]
+
+    @property
+    def departure_diameter(self) -> Uncertain | None:
+        return self.nucleation.departure_diameter if self.nucleation else None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FilmComparison(Result):
+    films: tuple[MixtureFilm, ...]
+    warnings: tuple[str, ...]
+
+    def summary(self) -> dict[str, Any]:
+        sizes = ((film.file, film.statistics.mean_diameter) for film in self.films)
+        return {f"mean diameter in {file} (mm)": size and 1e3 * size for file, size in sizes}
+
+
+def compare_films(
+    entries: Sequence[FilmSettings], campaign: PathLike, fluids: FluidPair, layer: ExcessLayer
+) -> FilmComparison:
+    """Measure each film, whose files are looked for beside the `campaign` file."""
+    films, warnings = [], []
+    for number, entry in enumerate(entries, 1):
+        with naming(f"{campaign}, in [[films]] entry {number}"), collected_warnings() as notes:
+            films.append(_measure(entry, Path(campaign), fluids, layer, notes))
+        # A report names no one's folders.
+        path = f"{beside(campaign, entry.file)}: "
+        warnings += [f"{entry.file}: {note.replace(path, '')}" for note in notes]
+    return FilmComparison(tuple(films), tuple(warnings))
+
+
+def _measure(
+    entry: FilmSettings, campaign: Path, fluids: FluidPair, layer: ExcessLayer, notes: list[str]
+) -> MixtureFilm:
+    from fluorox.study.film.analysis import bubbles_from_film
+    from fluorox.study.film.results import FilmOptions, detection_settings
+
+    x = entry.mass_fraction
+    same = np.isclose(layer.readings.mass_fraction.value, x, rtol=_SAME_MIXTURE, atol=0)
+    temperatures = layer.readings.temperature.value
+    temperature = entry.temperature_K or float(np.nanmean(temperatures[same | ~same.any()]))
+    fritz = fritz_diameter(entry.contact_angle_deg, saturation(fluids.refrigerant, temperature))
+    mixture = min(layer.mixtures, key=lambda mean: abs(mean.mass_fraction - x), default=None)
+    gamma = None if x else Uncertain(0.0)
+    if mixture and abs(mixture.mass_fraction - x) <= _SAME_MIXTURE * x:
+        gamma = mixture.gamma
+    if gamma is None:
+        notes.append(f"No readings have a mass fraction of {x:g}, so this film has no Γ.")
+
+    mask, background = (name and beside(campaign, name) for name in (entry.mask, entry.background))
+    sizes = entry.min_diameter_px, entry.max_diameter_px
+    options = FilmOptions(
+        detection_settings(entry.mode, *sizes, entry.roi_px, mask or None, background or None),
+        scale=measured(entry.um_per_px, entry.um_per_px_u, "scale") / 1e6,
+        fps=entry.fps,
+        track=entry.track,
+        wall_px=entry.wall_px,
+        heater_area_m2=entry.heater_area_mm2 and entry.heater_area_mm2 / 1e6,
+        keep_still=entry.keep_still,
+    )
+    analysis = bubbles_from_film(beside(campaign, entry.file), options, workers=entry.workers)
+    notes += analysis.warnings
+    return MixtureFilm(
+        file=entry.file,
+        mass_fraction=x,
+        temperature=temperature,
+        footprints=entry.mode == "footprints",
+        statistics=analysis.statistics,
+        nucleation=analysis.nucleation,
+        contact_angle_deg=entry.contact_angle_deg,
+        fritz_diameter=float(fritz),
+        model_radius=bubble_radius(fluids, x, temperature) if x else None,
+        gamma=gamma,
+    )

@@ -1,0 +1,1 @@
+"""Images and films, from their files to their results."""

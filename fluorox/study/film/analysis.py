@@ -1,0 +1,132 @@
+"""An image, a folder of images or a film of any length, from its file to its results."""
+
+import contextlib
+import shutil
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fluorox.core.errors import InputError
+from fluorox.io.files import PathLike, staged
+from fluorox.io.films.opening import Film, open_film
+from fluorox.io.stores import journal as film_journal
+from fluorox.io.stores.film import FilmStore, append_csv
+from fluorox.stats.arrays import require_positive
+from fluorox.stats.uncertain import as_uncertain
+from fluorox.study.film.preparation import prepare_job
+from fluorox.study.film.results import FilmAnalysis, FilmOptions, track_columns
+from fluorox.study.film.tally import Tally
+from fluorox.study.film.workers import Job, Runner, Stretch, runner
+
+_ROWS_AT_ONCE = 20_000
+
+
+def bubbles_from_film(
+    source: PathLike,
+    options: FilmOptions | None = None,
+    *,
+    workers: int = 1,
+    scheduler: str | None = None,
+    csv: PathLike | None = None,
+    tracks_csv: PathLike | None = None,
+    sites_csv: PathLike | None = None,
+    hdf5: PathLike | None = None,
+    _more_files: Callable[[FilmAnalysis, Film], Mapping[Path, bytes]] | None = None,
+    progress: Callable[[int, int, bool], None] | None = None,
+) -> FilmAnalysis:
+    """Find the bubbles of every frame, and track them if the options say so.
+
+    After an interruption the same call goes on from where it stopped. The result does not depend
+    on that, on `workers`, or on a Dask `scheduler`. All files are written or none.
+    `progress` is told the frames done, their total, and whether they
+    came from an earlier run.
+    """
+    options = _checked(options or FilmOptions(), tracks_csv or sites_csv)
+    named = {"detections": csv, "tracks": tracks_csv, "sites": sites_csv, "hdf5": hdf5}
+    targets = {name: Path(path) for name, path in named.items() if path is not None}
+    rate = None if options.fps is None else float(as_uncertain(options.fps).value)
+    with contextlib.ExitStack() as stack:
+        film = stack.enter_context(open_film(source, fps=rate))
+        tally = Tally(film, options)
+        run = stack.enter_context(runner(film, options.detection.mode, workers, scheduler))
+        job, notes = prepare_job(
+            film,
+            Path(source),
+            options.detection,
+            tally.wall,
+            is_film=tally.is_film,
+            keep_still=options.keep_still,
+        )
+        folder = stack.enter_context(film_journal.work_folder(job.key))
+        with contextlib.closing(_Tables(folder, set(targets))) as tables:
+            for start, stretch, earlier in _stretches(folder, job, len(film), run):
+                tables.append("detections", tally.add(start, stretch))
+                if progress:
+                    progress(start + len(stretch["sums"]), len(film), earlier)
+            analysis, tracks = tally.finish(job, [*options.warnings, *notes])
+            tables.finish(analysis, tracks)
+
+        others = _more_files(analysis, film) if _more_files else {}
+        if len({p.resolve() for p in (*targets.values(), *others)}) < len(targets) + len(others):
+            raise InputError("two outputs have the same name. Give each a file of its own.")
+        with staged(*targets.values(), *others) as drafts:
+            for draft, name in zip(drafts, targets, strict=False):
+                shutil.move(folder / name, draft)
+            for draft, content in zip(drafts[len(targets) :], others.values(), strict=True):
+                draft.write_bytes(content)
+    return analysis
+
+
+def _checked(options: FilmOptions, tables_of_tracks: PathLike | None) -> FilmOptions:
+    if not options.track and (tables_of_tracks or options.heater_area_m2 is not None):
+        raise InputError("tracks, sites and their density come from tracking. Add --track.")
+    for what, given in (
+        ("the scale", options.scale),
+        ("the heater's area", options.heater_area_m2),
+    ):
+        if given is not None:
+            require_positive(as_uncertain(given).value, what)
+    return options
+
+
+def _stretches(
+    folder: Path, job: Job, frames: int, run: Runner
+) -> Iterator[tuple[int, Stretch, bool]]:
+    starts, done = range(0, frames, job.stretch_frames), 0
+    for done, stretch in enumerate(film_journal.replay(folder), 1):
+        yield starts[done - 1], stretch, True
+    for start, stretch in zip(starts[done:], run(job, starts[done:]), strict=True):
+        film_journal.append(folder, stretch)
+        yield start, stretch, False
+
+
+class _Tables:
+    """The wanted tables, each in a file of the work folder that is named for it."""
+
+    def __init__(self, folder: Path, wanted: set[str]) -> None:
+        self._folder, self._wanted = folder, wanted
+        for name in wanted:
+            (folder / name).unlink(missing_ok=True)
+        self._store = FilmStore(folder / "hdf5") if "hdf5" in wanted else None
+
+    def append(self, table: str, columns: Any) -> None:
+        if table in self._wanted:
+            append_csv(self._folder / table, columns)
+        if self._store:
+            self._store.append(table, columns)
+
+    def finish(self, analysis: FilmAnalysis, tracks: np.ndarray) -> None:
+        if self._wanted and (nucleation := analysis.nucleation):
+            for start in range(0, max(tracks.size, 1), _ROWS_AT_ONCE):
+                rows = tracks[start : start + _ROWS_AT_ONCE]
+                self.append("tracks", track_columns(rows, nucleation))
+            self.append("sites", nucleation.to_frame())
+        if self._store:
+            parts = ("statistics", "nucleation", "fps", "warnings")
+            self._store.describe({part: getattr(analysis, part) for part in parts})
+
+    def close(self) -> None:
+        if self._store:
+            self._store.close()

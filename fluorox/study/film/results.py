@@ -1,0 +1,112 @@
+"""What is asked of a film, what it gave, and the columns of its tables."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Any
+
+import numpy as np
+
+from fluorox.core.result import Result
+from fluorox.film.bubbles import COLUMNS, Bubbles, DetectionSettings
+from fluorox.film.statistics import BubbleStatistics
+from fluorox.film.tracking.nucleation import Nucleation
+from fluorox.io.files import PathLike
+from fluorox.io.images import read_image
+from fluorox.stats.arrays import FloatArray
+from fluorox.stats.uncertain import Quantity, Uncertain
+from fluorox.study.film.images import BubbleImage
+
+
+@dataclass(frozen=True, eq=False)
+class FilmOptions:
+    """`scale` is in metres per pixel. `fps` wins over the file's rate, and makes a folder a film.
+
+    `wall_px` is two points on the wall, (x1, y1, x2, y2). `heater_area_m2` is the area whose sites
+    are in view. `keep_still` measures what stands still too, in place of removing it.
+    `warnings` about these inputs are passed on to the result.
+    """
+
+    detection: DetectionSettings = field(default_factory=DetectionSettings)
+    scale: Quantity | None = None
+    fps: Quantity | None = None
+    track: bool = False
+    wall_px: tuple[float, float, float, float] | None = None
+    heater_area_m2: Quantity | None = None
+    keep_still: bool = False
+    warnings: tuple[str, ...] = ()
+
+
+def detection_settings(
+    mode: Any,
+    min_diameter_px: float | None,
+    max_diameter_px: float | None,
+    roi_px: tuple[int, int, int, int] | None,
+    mask: PathLike | None,
+    background: PathLike | None,
+) -> DetectionSettings:
+    """With the mask, which is white where to measure, and the background read from their files."""
+    white = None if mask is None else read_image(mask)
+    return DetectionSettings(
+        mode,
+        min_diameter_px,
+        max_diameter_px,
+        roi_px,
+        None if white is None else white > white.max() / 2,
+        None if background is None else read_image(background),
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FilmAnalysis(Result):
+    """Small, however long the film: the full tables go to files.
+
+    `excerpt` has the detections of the first frames, and `picture` is frame `picture_frame`.
+    `counts` is the mean count a frame in each of the blocks that begin at `block_starts`.
+    """
+
+    name: str
+    statistics: BubbleStatistics
+    nucleation: Nucleation | None
+    fps: Annotated[Uncertain | None, "1/s"]
+    settings: DetectionSettings  # with the background and the mask that the film gave
+    is_film: bool
+    damaged_frames: int
+    block_starts: np.ndarray
+    counts: FloatArray
+    picture: np.ndarray
+    picture_frame: int
+    excerpt: np.ndarray
+    excerpt_frames: int
+    warnings: tuple[str, ...]
+
+    def summary(self) -> dict[str, Any]:
+        rows = self.statistics.summary()
+        if self.is_film:
+            # One bubble is detected in many frames.
+            rows = {"detections" if key == "bubbles" else key: item for key, item in rows.items()}
+        if self.fps is not None:
+            rows["frame rate (1/s)"] = self.fps if self.fps.u else float(self.fps.value)
+        return rows | (self.nucleation.summary() if self.nucleation else {})
+
+    def as_image(self) -> BubbleImage:
+        """`picture` and its bubbles, with the statistics of all frames."""
+        rows = self.excerpt[self.excerpt["frame"] == self.picture_frame]
+        columns = {name: rows[name] for name in (*COLUMNS, "weight")}
+        bubbles = Bubbles(**columns, measured_area_px2=np.nan, covered_area_px2=np.nan)
+        return BubbleImage(self.name, self.picture, self.settings, bubbles, self.statistics)
+
+    def _columns(self) -> dict[str, Any]:
+        return (self.nucleation or self.statistics)._columns()
+
+
+def track_columns(tracks: np.ndarray, nucleation: Nucleation) -> dict[str, Any]:
+    names = tracks.dtype.names or ()
+    columns = {name: tracks[name] for name in names if name != "growth_px"}
+    speed = np.hypot(tracks["vx_px_per_frame"], tracks["vy_px_per_frame"])
+    for name, pixels, length, time in (
+        ("departure_time_s", tracks["departure_frame"], 0, 1),
+        ("departure_diameter_m", tracks["departure_diameter_px"], 1, 0),
+        ("speed_m_s", speed, 1, -1),
+    ):
+        if (factor := nucleation.in_si(Uncertain(1.0), length, time)) is not None:
+            columns[name] = (pixels * factor.value).astype(pixels.dtype)
+    return columns

@@ -1,0 +1,98 @@
+"""What a film holds, before anything is measured."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+
+from fluorox.core.result import Result
+from fluorox.io.files import PathLike
+from fluorox.io.films.opening import DamagedFrame, Film, open_film
+from fluorox.io.images import Grey
+from fluorox.stats.arrays import first_few
+
+_PREVIEWS = 4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FilmSummary(Result):
+    """`previews` are a few frames from first to last, and `preview_frames` their indices."""
+
+    format: str
+    frames: int
+    height: int
+    width: int
+    fps: Annotated[float | None, "1/s"]
+    header_fps: Annotated[float | None, "1/s"]
+    playback_fps: Annotated[float | None, "1/s"]
+    frames_checked: int
+    damaged_frames: tuple[int, ...]
+    preview_frames: tuple[int, ...]
+    previews: tuple[Grey, ...]
+    warnings: tuple[str, ...]
+
+    def summary(self) -> dict[str, Any]:
+        rows: dict[str, Any] = {
+            "Format": self.format,
+            "Frames": self.frames,
+            "Width × height (px)": f"{self.width} × {self.height}",
+            "Frame rate (1/s)": f"{self.fps:.7g}" if self.fps else "unknown",
+        }
+        if self.fps:
+            rows["Duration (s)"] = self.frames / self.fps
+        if self.header_fps and self.header_fps != self.fps:
+            rows["Rate in the header (1/s)"] = f"{self.header_fps:.7g}"
+        if self.playback_fps:
+            rows["Playback rate (1/s)"] = self.playback_fps
+        return rows | {
+            "Damaged frames": f"{len(self.damaged_frames)} of {self.frames_checked} checked"
+        }
+
+
+def summarise_film(path: PathLike, *, fps: float | None = None) -> FilmSummary:
+    """The size and true rate of a film, its damaged frames, and a few frames to look at."""
+    with open_film(path, fps=fps) as film:
+        checked, damaged = film.quick_check()
+        previews = {}
+        for index in np.unique(np.linspace(0, len(film) - 1, _PREVIEWS).astype(int)).tolist():
+            try:
+                previews[index] = film[index]
+            except DamagedFrame:
+                if index not in damaged:
+                    checked, damaged = checked + (index >= checked), sorted([*damaged, index])
+        return FilmSummary(
+            film.format,
+            len(film),
+            film.height,
+            film.width,
+            film.fps,
+            film.header_fps,
+            film.playback_fps,
+            checked,
+            tuple(damaged),
+            tuple(previews),
+            tuple(previews.values()),
+            (*film.warnings, *_rate_warning(film), *_damage_warning(film, damaged)),
+        )
+
+
+def _rate_warning(film: Film) -> list[str]:
+    if film.fps or len(film) == 1:
+        return []
+    reason = (
+        f"The video's {film.playback_fps:.5g} frames/s is a playback rate, which a high-speed "
+        "camera's is not."
+        if film.playback_fps
+        else "It is not recorded there."
+    )
+    return [f"{film.path}: the true frame rate is unknown. {reason} Give it with --fps."]
+
+
+def _damage_warning(film: Film, damaged: list[int]) -> list[str]:
+    if not damaged:
+        return []
+    named = [f"frame {i}" + (f" ({film.names[i]})" if film.names else "") for i in damaged]
+    return [
+        f"{film.path}: {first_few(named)} {'is' if len(named) == 1 else 'are'} damaged (counting "
+        "from 0). The other frames are kept."
+    ]

@@ -1,0 +1,1 @@
+"""A calibration at the bench."""

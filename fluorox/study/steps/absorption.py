@@ -1,0 +1,78 @@
+"""A UV/vis spectrum to the absorption ratio."""
+
+from dataclasses import replace
+
+from fluorox.core.errors import InputError
+from fluorox.fluids.lubricants import Absorbance
+from fluorox.fluids.mixtures import FluidPair
+from fluorox.fluorescence.absorption import Absorption, absorption_ratio
+from fluorox.fluorescence.spectra.preparation import BLANK_GAPS, subtract_blank, to_absorbance
+from fluorox.fluorescence.spectra.readout import intensity_at
+from fluorox.fluorescence.spectra.spectrum import Spectrum
+from fluorox.io.files import PathLike, naming
+from fluorox.io.spectra import spectra_for
+from fluorox.io.tables import columns as known
+from fluorox.stats.inputs import measured
+from fluorox.stats.uncertain import Quantity, Uncertain
+from fluorox.study.steps.common import ColumnNames, with_warnings
+from fluorox.study.steps.preparation import Preparation, SpectrumSettings, as_absorbance
+
+
+def absorption_from_file(
+    path: PathLike,
+    fluids: FluidPair,
+    *,
+    mass_fraction: float,
+    temperature_K: float,
+    to_mass_fraction: Quantity,
+    to_temperature_K: Quantity,
+    wavelength_nm: float,
+    path_mm: float,
+    gap_mm: Quantity,
+    reference: PathLike | None = None,
+    reference_series: str | int | None = None,
+    spectrum: SpectrumSettings | None = None,
+    absorbance_u: float = 0.0,
+    beta_per_K: Quantity | None = None,
+    columns: ColumnNames = None,
+) -> Absorption:
+    """I_oe/I_ob for a test mixture, from the spectrum of a sample, less that of a `reference` cell.
+
+    Each is a table or an instrument's file, of absorbance or transmittance. Without `reference`,
+    `reference_series` is looked for in the sample's own file.
+
+    The spectrum's noise is counted. `absorbance_u` adds the instrument's photometric uncertainty.
+    """
+    steps = Preparation(spectrum)
+    if reference is not None and steps.settings.blank_file:
+        raise InputError("a reference cell and a blank are the same thing. Give one of them.")
+    scan = _read(path, steps.settings.series, columns, "--series")
+    if reference is not None:
+        blank = _read(reference, reference_series, columns, "--reference-series")
+        with naming(reference):
+            intensity_at(blank, wavelength_nm, steps.settings.bandwidth_nm)
+            scan = subtract_blank(scan, blank)
+    elif reference_series is not None:
+        scan = subtract_blank(scan, _read(path, reference_series, columns, "--reference-series"))
+    with naming(path):
+        scan = steps.apply(scan)
+        value = steps.intensity(scan, wavelength_nm)
+    warnings = [warning for warning in scan.warnings if warning != BLANK_GAPS]
+    if not absorbance_u:
+        warnings.append("Not counted in the uncertainty: the instrument's photometric accuracy.")
+    value = value + measured(0.0, absorbance_u, "photometric accuracy")
+
+    sample = Absorbance(value, mass_fraction, temperature_K, path_mm / 1e3, wavelength_nm)
+    gap = Uncertain(1e-3) * gap_mm
+    result = absorption_ratio(
+        sample, fluids, to_mass_fraction, to_temperature_K, gap, beta_per_K=beta_per_K
+    )
+    return with_warnings(
+        replace(result, wavelength_nm=scan.wavelength_nm, spectrum=scan.usable), warnings
+    )
+
+
+def _read(path: PathLike, series: str | int | None, columns: ColumnNames, option: str) -> Spectrum:
+    scan = spectra_for(known.ABSORBANCE, path, columns).pick(series, option=option)
+    with naming(path):
+        return to_absorbance(as_absorbance(scan))

@@ -1,0 +1,60 @@
+"""Cuvette traces, or a table of fitted values, to one β."""
+
+from typing import Literal
+
+import numpy as np
+
+from fluorox.core.errors import InputError
+from fluorox.fluorescence.calibration.curve import Optics
+from fluorox.fluorescence.temperature import BetaFit, fit_beta, pool_beta
+from fluorox.io.files import PathLike
+from fluorox.io.tables import columns as known
+from fluorox.io.tables.reader import Table, read_table
+from fluorox.stats.arrays import FloatArray
+from fluorox.study.steps.common import ColumnNames, run_labels, with_warnings
+from fluorox.study.steps.intensities import read_intensities
+from fluorox.study.steps.preparation import SpectrumSettings
+
+
+def beta_from_file(
+    path: PathLike,
+    *,
+    method: Literal["inverse-variance", "mean", "t-value"] | None = None,
+    best: int | None = None,
+    optics: Optics | None = None,
+    spectrum: SpectrumSettings | None = None,
+    columns: ColumnNames = None,
+) -> BetaFit:
+    """β from a table of temperature and intensity, or pooled from a table with `beta_per_K`.
+
+    A row may name a spectrum's file, which is prepared as `spectrum` says and read at the emission
+    wavelength of `optics`.
+    """
+    table = read_table(path, columns)
+    with table.blame():
+        if table.has(known.BETA):
+            values = table.numbers(known.BETA)
+            t_value = table.numbers(known.T_VALUE) if table.has(known.T_VALUE) else None
+            u = _uncertainties(table, values, t_value)
+            fit = pool_beta(
+                values, u, run=run_labels(table), t_value=t_value, method=method, best=best
+            )
+        elif method or best:
+            raise InputError(
+                "--method and --best pool fitted values, and there is no beta_per_K column."
+            )
+        else:
+            intensity, _ = read_intensities(table, optics, spectrum)
+            fit = fit_beta(table.numbers(known.TEMPERATURE), intensity, run=run_labels(table))
+    return with_warnings(fit, table.warnings)
+
+
+def _uncertainties(
+    table: Table, values: FloatArray, t_value: FloatArray | None
+) -> FloatArray | None:
+    if table.has(known.BETA_U):
+        return table.numbers(known.BETA_U)
+    if table.has(known.BETA_RELATIVE_SD):
+        return np.abs(values) * table.numbers(known.BETA_RELATIVE_SD)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return None if t_value is None else np.abs(values / t_value)

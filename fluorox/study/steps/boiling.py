@@ -1,0 +1,255 @@
+"""Boiling readings, published cubics or thermocouple scans, to curves and their ratios."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fluorox.boiling.pool.comparison import (
+    FluidCurve,
+    PoolBoiling,
+    PoolFluid,
+    compare_curves,
+    matching_fluids,
+)
+from fluorox.boiling.pool.curve import BoilingCurve, published_curve
+from fluorox.boiling.pool.curve_fit import fit_boiling_curve
+from fluorox.boiling.pool.overlay import overlay_for
+from fluorox.core.errors import InputError
+from fluorox.fluids.refrigerants.properties import Saturation
+from fluorox.io.files import PathLike
+from fluorox.io.tables import columns as known
+from fluorox.io.tables import pool_columns as pool
+from fluorox.io.tables.reader import Table, read_table
+from fluorox.stats.arrays import (
+    BoolArray,
+    FloatArray,
+    complete_rows,
+    in_words,
+    name_rows,
+    refuse,
+    require_fraction,
+)
+from fluorox.study.steps.common import ColumnNames, filled_down, with_warnings
+from fluorox.study.steps.wall import WallAnalysis
+
+_MOST_FLUIDS = 100
+_NO_OIL = ("none", "pure", "no oil", "-", "oil")
+_MOST_SUPERHEAT_K = 200.0
+
+
+@dataclass(frozen=True)
+class CurveOptions:
+    """How to fit readings. `break_K` is one superheat, or one for each of some fluids."""
+
+    pieces: int | None = None
+    break_K: float | Mapping[str, float] | None = None
+    drop_outliers: bool = False
+    break_in_days: int = 0
+    skip_days: Sequence[str] = ()
+
+
+def boiling_from_file(
+    path: PathLike,
+    options: CurveOptions | None = None,
+    *,
+    reference: str | float | None = None,
+    between_W_m2: tuple[float, float] | None = None,
+    columns: ColumnNames = None,
+) -> PoolBoiling:
+    """Curves and ratios from a table of heat flux and superheat, or of published coefficients."""
+    table, options = read_table(path, columns), options or CurveOptions()
+    conditions: dict[str, NDArray[Any]] = {
+        column.name: table.labels(column)
+        for column in (pool.LUBRICANT, pool.REFRIGERANT, pool.DAY)
+        if table.has(column)
+    }
+    with table.blame():
+        if table.has(known.MASS_FRACTION):
+            conditions[known.MASS_FRACTION.name] = table.numbers(known.MASS_FRACTION)
+        if table.has(pool.COEFFICIENTS[0]):
+            if options != CurveOptions():
+                raise InputError("this holds coefficients, so the options of a fit do not apply.")
+            curves = _published(table, conditions)
+        else:
+            flux = table.numbers(known.HEAT_FLUX)
+            curves = _fitted(flux, _superheat(table), conditions, options, table.warnings)
+        return with_warnings(compare_curves(curves, reference, between_W_m2), table.warnings)
+
+
+def boiling_from_wall(
+    wall: WallAnalysis,
+    options: CurveOptions | None = None,
+    *,
+    reference: str | float | None = None,
+    between_W_m2: tuple[float, float] | None = None,
+) -> PoolBoiling:
+    """The same from thermocouple scans. In its warnings, a row is a scan."""
+    if wall.superheat is None:
+        raise InputError("the scans need a column saturation_temperature_K, for the superheat.")
+    flux, warnings = wall.fit.heat_flux.value, list[str]()
+    curves = _fitted(
+        flux, wall.superheat.value, wall.conditions, options or CurveOptions(), warnings
+    )
+    return with_warnings(compare_curves(curves, reference, between_W_m2), warnings)
+
+
+def with_correlations(
+    result: PoolBoiling,
+    fluid: Saturation,
+    *,
+    roughness_m: float = 1e-6,
+    plate_length_m: float | None = None,
+) -> PoolBoiling:
+    """The result, with what the correlations predict over the pure refrigerant's range."""
+    pure = [item for item in result.curves if not item.fluid.mass_fraction]
+    overlay = overlay_for(
+        (pure or result.curves)[0].curve,
+        fluid,
+        is_pure=len(pure) == 1,
+        roughness_m=roughness_m,
+        plate_length_m=plate_length_m,
+    )
+    return replace(result, overlay=overlay, warnings=(*result.warnings, *overlay.warnings))
+
+
+def _superheat(table: Table) -> FloatArray:
+    if table.has(known.SUPERHEAT) or not table.has(pool.WALL_TEMPERATURE):
+        return table.numbers(known.SUPERHEAT)
+    return table.numbers(pool.WALL_TEMPERATURE) - table.numbers(known.SATURATION_TEMPERATURE)
+
+
+def _fluids(conditions: Mapping[str, NDArray[Any]], count: int) -> dict[PoolFluid, BoolArray]:
+    """Each fluid's rows, by name in the order of the file and then by mass fraction."""
+    fractions = conditions.get(known.MASS_FRACTION.name)
+    if fractions is not None:
+        require_fraction(fractions, "the mass fraction")
+    oils, liquids = (
+        conditions.get(c.name, [""] * count) for c in (pool.LUBRICANT, pool.REFRIGERANT)
+    )
+    several = len(set(liquids)) > 1
+    rows: dict[PoolFluid, list[int]] = {}
+    for row, (oil, liquid) in enumerate(zip(oils, liquids, strict=True)):
+        fraction = None if fractions is None else round(float(fractions[row]), 9)
+        if fraction == fraction:
+            parts = liquid if several else "", "" if oil.casefold() in _NO_OIL else oil
+            rows.setdefault(PoolFluid(fraction, "/".join(filter(None, parts))), []).append(row)
+    if len(rows) > _MOST_FLUIDS:
+        raise InputError(
+            f"there are {len(rows)} different fluids, and {_MOST_FLUIDS} is the most. Give all "
+            "the rows of a mixture the same mass fraction."
+        )
+    names = [fluid.name for fluid in rows]
+    order = sorted(
+        rows, key=lambda f: (f.mass_fraction != 0, names.index(f.name), f.mass_fraction or 0)
+    )
+    return {fluid: np.isin(np.arange(count), rows[fluid]) for fluid in order}
+
+
+def _published(table: Table, conditions: Mapping[str, NDArray[Any]]) -> list[FluidCurve]:
+    cubics = np.column_stack([table.numbers(column) for column in pool.COEFFICIENTS])
+    ranges = np.column_stack([table.numbers(c) for c in (pool.SUPERHEAT_MIN, pool.SUPERHEAT_MAX)])
+    total = cubics.sum(axis=1) + ranges.sum(axis=1) + conditions.get(known.MASS_FRACTION.name, 0)
+    refuse(np.isnan(total), total, lambda _: "a value is missing. Fill it in; an absent term is 0.")
+    widths = np.full(len(table), np.nan)
+    if table.has(pool.SUPERHEAT_U95):
+        widths = table.numbers(pool.SUPERHEAT_U95)
+    curves = []
+    for fluid, rows in _fluids(conditions, len(table)).items():
+        try:
+            curves.append(
+                FluidCurve(fluid, published_curve(cubics[rows], ranges[rows], widths[rows]))
+            )
+        except InputError as error:
+            raise InputError(f"for {fluid}, {error.reason}", row=int(np.argmax(rows))) from None
+    return curves
+
+
+def _fitted(
+    flux: FloatArray,
+    superheat: FloatArray,
+    conditions: Mapping[str, NDArray[Any]],
+    options: CurveOptions,
+    warnings: list[str],
+) -> list[FluidCurve]:
+    refuse(
+        superheat > _MOST_SUPERHEAT_K,
+        superheat,
+        lambda v: f"a superheat of {v:g} K is not nucleate boiling. Is it the wall's temperature?",
+    )
+    fluids, days = _fluids(conditions, flux.size), conditions.get(pool.DAY.name)
+    usable, skipped = complete_rows(flux, superheat, conditions.get(known.MASS_FRACTION.name, flux))
+    warnings += skipped
+    if np.any(cold := usable & ((flux <= 0) | (superheat <= 0))):
+        warnings.append(f"Skipped, as heat flux or superheat is not above 0: {name_rows(cold)}.")
+    if days is not None:
+        days = filled_down(days)
+    usable &= ~cold & ~_left_out(days, options, warnings)
+
+    breaks: dict[PoolFluid, float | None] = {}
+    given = options.break_K
+    for choice, value in given.items() if isinstance(given, Mapping) else ():
+        breaks |= dict.fromkeys(matching_fluids(choice, list(fluids)), value)
+    curves, problems = [], []
+    for fluid, member in fluids.items():
+        rows = np.flatnonzero(member & usable)
+        at = breaks.get(fluid) if isinstance(given, Mapping) else given
+        try:
+            curve = fit_boiling_curve(
+                flux[rows],
+                superheat[rows],
+                pieces=2 if fluid in breaks else options.pieces,
+                break_K=at,
+                day=None if days is None else days[rows],
+                drop_outliers=options.drop_outliers,
+            )
+        except InputError as error:
+            problems.append(f"for {fluid}, {error.reason}")
+        else:
+            curves.append(FluidCurve(fluid, _numbered(curve, rows, options.drop_outliers)))
+    if not curves:
+        raise InputError(problems[0] if problems else "too few points: no row is complete.")
+    warnings += [f"A curve is missing: {problem}" for problem in problems]
+    return curves
+
+
+def _numbered(curve: BoilingCurve, rows: NDArray[np.intp], dropped: bool) -> BoilingCurve:
+    """The curve with its readings' rows in the table, and warnings that list the outliers."""
+    assert curve.readings
+    readings, fate = replace(curve.readings, row=rows), "left out" if dropped else "kept"
+    notes = [
+        f"{what}, and {fate}: {name_rows(np.bincount(rows, flagged))}."
+        for what, flagged in (
+            ("Of high leverage and influence (Belsley)", readings.outlier),
+            ("Far from the curve", readings.stray),
+        )
+        if flagged.any()
+    ]
+    return replace(curve, readings=readings, warnings=(*notes, *curve.warnings))
+
+
+def _left_out(
+    days: NDArray[np.str_] | None, options: CurveOptions, warnings: list[str]
+) -> BoolArray | np.bool_:
+    if not options.break_in_days and not options.skip_days:
+        return np.False_
+    if days is None:
+        raise InputError("days cannot be left out without a column day. Add one.")
+    labels = list(dict.fromkeys(days.tolist()))
+    # Whole numbers and ISO dates have an order of their own; other labels keep the file's.
+    if all(re.fullmatch(r"\d+|\d{4}-\d\d-\d\d", label) for label in labels):
+        labels.sort(key=lambda label: int(label.replace("-", "")))
+    if not 0 <= options.break_in_days < len(labels):
+        raise InputError(
+            f"{options.break_in_days} break-in days cannot be left out of {len(labels)}."
+        )
+    for day in options.skip_days:
+        if day not in labels:
+            raise InputError(f"there is no day {day!r}. The days are {in_words(labels[:30])}.")
+    chosen = list(dict.fromkeys([*labels[: options.break_in_days], *options.skip_days]))
+    skipped = np.isin(days, chosen)
+    warnings.append(f"Left out on request: day {in_words(chosen)}, {skipped.sum()} rows.")
+    return skipped

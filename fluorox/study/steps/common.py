@@ -1,0 +1,50 @@
+"""What the steps from a file to a result share."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fluorox.core.errors import InputError
+from fluorox.io.tables import columns
+from fluorox.io.tables.reader import Table
+
+ColumnNames: TypeAlias = Mapping[str, str] | None
+ResultT = TypeVar("ResultT", bound=Any)
+
+
+def with_warnings(result: ResultT, *warnings: Iterable[str]) -> ResultT:
+    """The result, with earlier warnings put before its own."""
+    earlier = [warning for group in warnings for warning in group]
+    return replace(result, warnings=tuple(dict.fromkeys([*earlier, *result.warnings])))
+
+
+def filled_down(labels: NDArray[np.str_]) -> NDArray[np.str_]:
+    """An empty label takes the one above it, as merged cells of a spreadsheet need."""
+    return labels[np.maximum.accumulate(np.where(labels == "", 0, np.arange(labels.size)))]
+
+
+def _plainly(label: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+
+
+def run_labels(table: Table) -> NDArray[np.str_] | None:
+    """The `run` column, if there is one. A label written once holds for the rows below it."""
+    if not table.has(columns.RUN):
+        return None
+    written, places = np.unique(table.labels(columns.RUN), return_inverse=True)
+    spellings: dict[str, str] = {}
+    labels = np.array([spellings.setdefault(_plainly(label), label) for label in written])[places]
+    if len(spellings) < written.size:
+        table.warnings.append("Runs that differ only in case or spacing are taken to be the same.")
+    blank = labels == ""
+    if blank.all():
+        return None
+    if blank[0]:
+        raise InputError(f"{table.place(0)}: the run is empty. Give every row its run.")
+    if blank.any():
+        table.warnings.append("Rows with an empty run are taken to belong to the run above them.")
+    return filled_down(labels)

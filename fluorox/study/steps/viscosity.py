@@ -1,0 +1,16 @@
+"""A viscometer's table to a viscosity curve."""
+
+from fluorox.fluids.viscosity import ViscosityFit, fit_viscosity
+from fluorox.io.files import PathLike
+from fluorox.io.tables.columns import TEMPERATURE
+from fluorox.io.tables.pool_columns import KINEMATIC_VISCOSITY
+from fluorox.io.tables.reader import read_table
+from fluorox.study.steps.common import ColumnNames, with_warnings
+
+
+def viscosity_from_file(path: PathLike, *, columns: ColumnNames = None) -> ViscosityFit:
+    """Fit a table of temperature and kinematic viscosity."""
+    table = read_table(path, columns)
+    with table.blame():
+        fit = fit_viscosity(table.numbers(TEMPERATURE), table.numbers(KINEMATIC_VISCOSITY))
+    return with_warnings(fit, table.warnings)

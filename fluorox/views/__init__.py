@@ -1,0 +1,1 @@
+"""Each result as a dict and as tables, once, for every front end."""

@@ -1,0 +1,96 @@
+"""The JSON and the tables of `fluorox bubbles`."""
+
+from typing import Any
+
+from fluorox.cli.output import TextTable, records
+from fluorox.film.tracking.nucleation import Nucleation
+from fluorox.study.film.results import FilmAnalysis
+
+_MOST_SITES_SHOWN = 30
+_STATISTICS = ("mean_diameter", "sauter_diameter", "number_density", "packed_site_density")
+
+
+def film_document(analysis: FilmAnalysis) -> dict[str, Any]:
+    statistics, nucleation = analysis.statistics, analysis.nucleation
+    flags = {"no_scale": statistics.scale is None, "no_bubbles": not statistics.count}
+    document = {
+        "frames": statistics.frames,
+        "damaged_frames": analysis.damaged_frames,
+        "count": statistics.count,
+        "blurred_count": statistics.blurred_count,
+        "fps": None if analysis.fps is None else float(analysis.fps.value),
+        "scale": statistics.scale,
+        **{key: getattr(statistics, key) for n in _STATISTICS for key in (n, f"{n}_px")},
+        "area_fraction": statistics.area_fraction,
+        "distribution": records(
+            from_px=statistics.bin_edges_px[:-1].tolist(),
+            to_px=statistics.bin_edges_px[1:].tolist(),
+            bubbles=statistics.distribution,
+        ),
+    }
+    if nucleation:
+        document |= _tracked(nucleation)
+        flags |= {
+            "no_frame_rate": nucleation.fps is None,
+            "no_sites": not nucleation.x_px.size,
+            "no_wall": nucleation.wall is None,
+            "no_heater_area": nucleation.site_density is None,
+            "no_departures": nucleation.departure_diameter_px is None,
+            "no_frequency": nucleation.departure_frequency_per_frame is None,
+            "no_free_bubbles": nucleation.rise_velocity_px_per_frame is None,
+        }
+    return document | {"flags": [name for name, raised in flags.items() if raised]}
+
+
+def _tracked(found: Nucleation) -> dict[str, Any]:
+    diameter = "footprint_diameter" if found.footprints else "departure_diameter"
+    columns = {
+        "x_px": found.x_px.tolist(),
+        "y_px": found.y_px.tolist(),
+        "cycles": found.cycles.tolist(),
+        diameter: found.in_si(found.diameter_px, length=1),
+        "frequency": found.in_si(found.frequency_per_frame, time=-1),
+        "waiting_time": found.in_si(found.waiting_frames, time=1),
+        "growth_time": found.in_si(found.growth_frames, time=1),
+        f"{diameter}_px": found.diameter_px,
+        "frequency_per_frame": found.frequency_per_frame,
+        "waiting_time_frames": found.waiting_frames,
+        "growth_time_frames": found.growth_frames,
+        "growth_curve_px": found.growth_px.tolist(),
+    }
+    unknown = [None] * found.x_px.size
+    return {
+        "tracks": found.tracks,
+        "departure_diameter": found.departure_diameter,
+        "departure_frequency": found.departure_frequency,
+        "rise_velocity": found.rise_velocity,
+        "site_density": found.site_density,
+        "sites_per_length": found.in_si(found.sites_per_length_px, length=-1),
+        "departure_diameter_px": found.departure_diameter_px,
+        "departure_frequency_per_frame": found.departure_frequency_per_frame,
+        "rise_velocity_px_per_frame": found.rise_velocity_px_per_frame,
+        "wall": vars(found.wall) if found.wall else None,
+        "sites": records(**{key: unknown if c is None else c for key, c in columns.items()}),
+    }
+
+
+def film_tables(analysis: FilmAnalysis) -> list[TextTable]:
+    tables: list[TextTable] = [((), analysis.summary().items())]
+    if (found := analysis.nucleation) and found.x_px.size:
+        length, per_px, time, per_frame = found.display_units()
+        header = ("site", "x, y (px)", "cycles", f"diameter ({length})", f"frequency (1/{time})")
+        rows: list[Any] = [
+            (
+                site,
+                f"{found.x_px[site]:.0f}, {found.y_px[site]:.0f}",
+                found.cycles[site],
+                found.diameter_px[site] * per_px,
+                found.frequency_per_frame[site] / per_frame,
+                found.waiting_frames[site] * per_frame,
+            )
+            for site in range(min(found.x_px.size, _MOST_SITES_SHOWN))
+        ]
+        if found.x_px.size > _MOST_SITES_SHOWN:
+            rows.append(("...", "--sites-csv has all", "", "", "", ""))
+        tables.append(((*header, f"waiting time ({time})"), rows))
+    return tables
