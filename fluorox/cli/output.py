@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,7 @@ from fluorox.io.csv_output import csv_bytes
 from fluorox.io.files import write_files
 from fluorox.io.json_output import json_ready
 from fluorox.stats.uncertain import Uncertain
-
-TextTable = tuple[Sequence[str], Iterable[Sequence[Any]]]
+from fluorox.views.records import TextTable, quantities
 
 
 def finish(
@@ -57,20 +56,6 @@ def finish(
 
 def print_json(document: Mapping[str, Any]) -> None:
     print(json.dumps(json_ready(_expanded(document)), allow_nan=False))
-
-
-def quantities(array: Uncertain) -> list[dict[str, float] | None]:
-    """Each element as a Q: its value, standard and expanded uncertainty; None for no answer."""
-    triples = zip(
-        *(part.ravel().tolist() for part in (array.value, array.u, array.U95)), strict=True
-    )
-    return [{"value": v, "u": u, "U95": U} if v == v else None for v, u, U in triples]
-
-
-def records(**columns: Any) -> list[dict[str, Any]]:
-    """Columns of equal length as a list of JSON objects, one a row."""
-    cells = [quantities(c) if isinstance(c, Uncertain) else c for c in columns.values()]
-    return [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)]
 
 
 def _expanded(item: Any) -> Any:

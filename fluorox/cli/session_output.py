@@ -4,13 +4,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from fluorox.cli.output import TextTable, finish, records
+from fluorox.cli.output import finish
 from fluorox.core.errors import InputError
 from fluorox.core.result import shown
 from fluorox.study.session.receipt import Receipt
 from fluorox.study.session.state import SessionState
 from fluorox.study.steps.common import with_warnings
 from fluorox.views.excess import calibration_document
+from fluorox.views.records import TextTable, records
 
 _HEADERS = {
     "mass_fraction": "mass fraction",

@@ -132,7 +132,7 @@ def naming(path: PathLike) -> Iterator[None]:
     except InputError as error:
         if error.reason.startswith(str(path)):
             raise
-        raise InputError(f"{path}: {error}") from None
+        raise error.about(path) from None
 
 
 def beside(naming_file: PathLike, name: str) -> Path:

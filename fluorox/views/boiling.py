@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from fluorox.boiling.pool.comparison import Comparison, FluidCurve, PoolBoiling, PoolFluid
-from fluorox.cli.output import records
 from fluorox.stats.uncertain import Uncertain
+from fluorox.views.records import records
 
 _CURVE_POINTS = 25
 _EVERY = 7  # of a ratio's 400 points, which keeps both ends

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.cli.output import records
 from fluorox.fluorescence.calibration.curve import Calibration
 from fluorox.fluorescence.calibration.limits import detection_limits
 from fluorox.study.steps.excess import ExcessAnalysis
+from fluorox.views.records import records
 
 
 def calibration_document(calibration: Calibration, alpha: float = 0.01) -> dict[str, Any]:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from fluorox.cli.output import TextTable, records
 from fluorox.film.tracking.nucleation import Nucleation
 from fluorox.study.film.results import FilmAnalysis
+from fluorox.views.records import TextTable, records
 
 _MOST_SITES_SHOWN = 30
 _STATISTICS = ("mean_diameter", "sauter_diameter", "number_density", "packed_site_density")

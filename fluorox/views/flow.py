@@ -8,8 +8,8 @@ from fluorox.boiling.flow.prediction import FlowPrediction
 from fluorox.boiling.flow.ranking import FlowRanking, Ranking
 from fluorox.boiling.flow.reduction import FlowReduction
 from fluorox.boiling.flow.rig import limits
-from fluorox.cli.output import quantities, records
 from fluorox.stats.uncertain import Uncertain
+from fluorox.views.records import quantities, records
 
 
 def prediction_document(result: FlowPrediction) -> dict[str, Any]:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from fluorox.boiling.wall.model import TERMS
-from fluorox.cli.output import records
 from fluorox.study.steps.wall import WallAnalysis
+from fluorox.views.records import records
 
 
 def wall_document(result: WallAnalysis) -> dict[str, Any]:

@@ -63,11 +63,12 @@ def command(
       fluorox boiling study/boiling.csv --refrigerant R134a --temperature-K 277.6
       fluorox boiling study/boiling_curves.csv --between-kW-m2 15 82
     """
-    from fluorox.cli.output import TextTable, finish
+    from fluorox.cli.output import finish
     from fluorox.fluids.refrigerants.properties import saturation
     from fluorox.report.boiling_tables import curve_table, ratio_table
     from fluorox.study.steps.boiling import CurveOptions, boiling_from_file, with_correlations
     from fluorox.views.boiling import boiling_document
+    from fluorox.views.records import TextTable
 
     wanted = any(given is not None for given in (refrigerant, temperature, roughness, length))
     if wanted and (refrigerant is None or temperature is None):

@@ -39,12 +39,13 @@ def command(
       fluorox mixture --refrigerant R134a --pressure-kPa 343 --oil-fraction 0.03 --quality 0.8
     """
     from fluorox import fluids
-    from fluorox.cli.output import finish, records
+    from fluorox.cli.output import finish
     from fluorox.core.errors import InputError
     from fluorox.core.ranges import collected_warnings
     from fluorox.fluids.bubble_point import bubble_pressure
     from fluorox.fluids.enthalpy import enthalpy_curve
     from fluorox.report.flow_tables import mixture_tables
+    from fluorox.views.records import records
 
     fluid, inlet = fluids.refrigerant(refrigerant), oil_fraction or 0.0
     if pressure is not None and bubble is None:

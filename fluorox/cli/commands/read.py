@@ -46,9 +46,10 @@ def command(
         show_film(file, fps=fps, as_json=as_json, plot=plot)
         return
 
-    from fluorox.cli.output import TextTable, finish
+    from fluorox.cli.output import finish
     from fluorox.io.spectra import read_spectra
     from fluorox.io.spectra_tables import spectra_csv
+    from fluorox.views.records import TextTable
 
     found = read_spectra(file, options.column_names(column))
     if fps is not None:

@@ -40,9 +40,10 @@ def command(
       fluorox spectrum samples/synthetic_matrix.txt --excitation-nm 390 --baseline-nm 620-650
         --wavelength-nm 467 --bandwidth-nm 10
     """
-    from fluorox.cli.output import TextTable, finish
+    from fluorox.cli.output import finish
     from fluorox.io.spectra_tables import spectra_csv
     from fluorox.study.steps.spectra import spectrum_from_file
+    from fluorox.views.records import TextTable
 
     settings = spectrum_options.settings(
         baseline,
