@@ -1,19 +1,34 @@
-"""Finds the commands, and turns bad input into one message and exit status 2."""
+"""Finds the commands, gives them the options that all share, and shows what they return."""
 
 import importlib
+import inspect
 import pkgutil
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any
 
 import typer
 
 from fluorox import __version__
-from fluorox.cli import commands
+from fluorox.cli import commands, options
+from fluorox.cli.output import Drawn, Shown, finish
+from fluorox.cli.spelling import flag_for
 from fluorox.cli.terminal import say
 from fluorox.core.errors import InputError
-from fluorox.io.files import files_read
 
 BAD_INPUT = 2
+
+_CONTEXT, _PLOT, _JSON, _VERBOSE = (
+    inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+    for name, kind, default in (
+        ("context", typer.Context, None),
+        ("plot", options.Plot, None),
+        ("as_json", options.Json, False),
+        ("verbose", options.Verbose, False),
+    )
+)
+_SHARED = {None: [_VERBOSE], Shown: [_JSON, _VERBOSE], Drawn: [_PLOT, _JSON, _VERBOSE]}
 
 
 def _show_version(wanted: bool) -> None:
@@ -33,6 +48,37 @@ def _root(
     """
 
 
+def _completed(command: Callable[..., Shown | None]) -> Callable[..., None]:
+    """The command with the shared options. Bad input becomes one message and exit status 2."""
+    own = inspect.signature(command, eval_str=True)
+    shared = [p for p in _SHARED[own.return_annotation] if p.name not in own.parameters]
+
+    def run(context: typer.Context, **given: Any) -> None:
+        from fluorox.io.files import files_read
+
+        how = {parameter.name: given.pop(parameter.name) for parameter in shared}
+        flags = [flag for p in context.command.params for flag in (*p.opts, *p.secondary_opts)]
+        spell = partial(flag_for, flags)
+        try:
+            with files_read():
+                if shown := command(**given):
+                    finish(shown, spell, **how)
+            return
+        except InputError as error:
+            message = error.spelled(spell)
+        except OSError as error:
+            if error.filename is None:
+                raise
+            message = f"{error.filename}: {error.strerror}. Check the name and its permissions."
+        say(f"Error: {message}", sys.stderr)
+        raise typer.Exit(BAD_INPUT)
+
+    signature = inspect.Signature([*own.parameters.values(), *shared, _CONTEXT])
+    run.__doc__, run.__annotations__ = command.__doc__, {}
+    run.__signature__ = signature  # type: ignore[attr-defined]
+    return run
+
+
 def build_app() -> typer.Typer:
     app = typer.Typer(
         callback=_root,
@@ -46,11 +92,15 @@ def build_app() -> typer.Typer:
         module = importlib.import_module(f"{commands.__name__}.{found.name}")
         # Given in full, a summary is wrapped in the list of commands, and not cut off.
         if hasattr(module, "app"):
+            group = typer.Typer(help=module.app.info.help, rich_markup_mode=None)
+            for one in module.app.registered_commands:
+                name = one.name or one.callback.__name__.replace("_", "-")
+                group.command(name)(_completed(one.callback))
             summary = module.app.info.help.splitlines()[0]
-            app.add_typer(module.app, name=found.name, short_help=summary, no_args_is_help=True)
+            app.add_typer(group, name=found.name, short_help=summary, no_args_is_help=True)
         else:
             summary = (module.command.__doc__ or "").partition("\n")[0]
-            app.command(found.name, short_help=summary)(module.command)
+            app.command(found.name, short_help=summary)(_completed(module.command))
     return app
 
 
@@ -59,17 +109,4 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="fluorox-spell-out")
-    try:
-        with files_read():
-            build_app()(arguments, prog_name="fluorox")
-    except InputError as error:
-        say(f"Error: {error}", sys.stderr)
-        sys.exit(BAD_INPUT)
-    except OSError as error:
-        if error.filename is None:
-            raise
-        say(
-            f"Error: {error.filename}: {error.strerror}. Check the name and its permissions.",
-            sys.stderr,
-        )
-        sys.exit(BAD_INPUT)
+    build_app()(arguments, prog_name="fluorox")

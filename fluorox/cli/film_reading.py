@@ -4,7 +4,7 @@ from pathlib import Path
 
 
 def show_film(path: Path, *, fps: float | None, as_json: bool, plot: Path | None) -> None:
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.study.film.summary import summarise_film
 
     film = summarise_film(path, fps=fps)

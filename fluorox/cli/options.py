@@ -46,6 +46,9 @@ _LUBRICANT = typer.Option(
 
 File = Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")]
+Verbose = Annotated[
+    bool, typer.Option("--verbose", help="Show the notes too: what was assumed or not counted.")
+]
 Plot = Annotated[
     Path | None,
     typer.Option(

@@ -1,66 +1,89 @@
-"""How every command ends: files written together, then JSON or a table, and the warnings."""
+"""How every command ends: files written together, the notices, then JSON or tables."""
 
 import json
 import sys
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from fluorox.cli.terminal import print_table, say
-from fluorox.core.result import Result, shown
-from fluorox.io.csv_output import csv_bytes
-from fluorox.io.files import write_files
-from fluorox.io.json_output import json_ready
-from fluorox.stats.uncertain import Uncertain
-from fluorox.views.records import TextTable, quantities
+from fluorox.cli.terminal import say
+from fluorox.core.errors import InputError
+from fluorox.core.notices import Notice, Spelling, as_notice, with_remedy
+
+
+@dataclass(frozen=True)
+class Shown:
+    """What a command returns. Naming it as the return type gives the command `--json`."""
+
+    result: Any
+    view: Mapping[str, Any] = field(default_factory=dict)  # the options of its views
+    csv: Path | None = None  # for its rows
+    files: Mapping[Path, bytes] = field(default_factory=dict)  # to be written
+    written: Sequence[Path | None] = ()  # by the command itself
+    closing: Sequence[str] = ()  # the last lines, for a person
+    logged: bool = False  # so nothing may fail now, or the entry would be given again
+
+
+class Drawn(Shown):
+    """The same, and the command has `--plot` too."""
 
 
 def finish(
-    result: Result,
-    document: Mapping[str, Any],
+    shown: Shown,
+    spell: Spelling,
     *,
-    as_json: bool,
+    as_json: bool = False,
+    verbose: bool = False,
     plot: Path | None = None,
-    csv: Path | None = None,
-    files: Mapping[Path, bytes] | None = None,
-    tables: Sequence[TextTable] | None = None,
 ) -> None:
-    """`document` is the JSON, with Uncertain values for Q. `tables` replace the summary."""
-    outputs = dict(files or {})
-    if csv is not None:
-        outputs[csv] = csv_bytes(result.to_frame())
+    from fluorox import views
+
+    # Described first, so that a bad option leaves no file changed.
+    result, describe = shown.result, views.to_dict if as_json else views.tables_of
+    description: Any = describe(result, **shown.view)
+    try:
+        written = [*_write(shown, plot), *filter(None, shown.written)]
+    except InputError as error:
+        if not shown.logged:
+            raise
+        from fluorox.study.steps.common import with_warnings
+
+        failed = Notice("no_figure", f"The entry is logged, but {error.text}")
+        return finish(
+            Shown(with_warnings(result, [failed])), spell, as_json=as_json, verbose=verbose
+        )
+
+    notices = [as_notice(text) for text in getattr(result, "warnings", ())]
+    told = [notice for notice in notices if verbose or notice.level == "warning"]
+    for notice in sorted(told, key=lambda notice: notice.level):
+        say(f"{notice.level.title()}: {with_remedy(notice, notice.remedy, spell)}", sys.stderr)
+    if as_json:
+        return print(json.dumps(description, allow_nan=False))
+
+    lines: list[str] = []
+    for table in description:
+        lines += [""] * bool(lines) + views.table_lines(table)
+        if footer := as_notice(table.footer):
+            lines.append(with_remedy(footer, footer.remedy, spell))
+    if any("±" in line for line in lines):
+        lines.append("(± is a 95 % interval)")
+    if untold := len(notices) - len(told):
+        lines.append(f"(--verbose shows {untold} note{'s' * (untold > 1)})")
+    for line in (*lines, *(f"Wrote {path}" for path in written), *shown.closing):
+        say(line)
+
+
+def _write(shown: Shown, plot: Path | None) -> list[Path]:
+    from fluorox.io.csv_output import csv_bytes
+    from fluorox.io.files import write_files
+
+    outputs = dict(shown.files)
+    if shown.csv is not None:
+        outputs[shown.csv] = csv_bytes(shown.result.to_frame())
     if plot is not None:
         from fluorox.report import plotting
 
-        outputs[plot] = plotting.figure_bytes(plotting.plot(result), plot)
+        outputs[plot] = plotting.figure_bytes(plotting.plot(shown.result), plot)
     write_files(outputs)
-
-    for warning in result.warnings:
-        say(f"Warning: {warning}", sys.stderr)
-    if as_json:
-        print_json({**document, "warnings": result.warnings})
-        return
-    blocks = [((), result.summary().items())] if tables is None else tables
-    any_interval = False
-    for position, (header, rows) in enumerate(blocks):
-        if position:
-            say()
-        cells = [[shown(cell) for cell in row] for row in rows]
-        any_interval |= any("±" in cell for row in cells for cell in row)
-        print_table(header, cells)
-    if any_interval:
-        say("(± is a 95 % interval)")
-    for path in outputs:
-        say(f"Wrote {path}")
-
-
-def print_json(document: Mapping[str, Any]) -> None:
-    print(json.dumps(json_ready(_expanded(document)), allow_nan=False))
-
-
-def _expanded(item: Any) -> Any:
-    if isinstance(item, Uncertain):
-        return quantities(item) if item.shape else quantities(item)[0]
-    if isinstance(item, Mapping):
-        return {key: _expanded(value) for key, value in item.items()}
-    return [_expanded(element) for element in item] if isinstance(item, list | tuple) else item
+    return list(outputs)

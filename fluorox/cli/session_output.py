@@ -4,12 +4,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from fluorox.cli.output import finish
+from fluorox.cli.assembled import finish
 from fluorox.core.errors import InputError
-from fluorox.core.result import shown
 from fluorox.study.session.receipt import Receipt
 from fluorox.study.session.state import SessionState
 from fluorox.study.steps.common import with_warnings
+from fluorox.views.display import shown
 from fluorox.views.excess import calibration_document
 from fluorox.views.records import TextTable, records
 

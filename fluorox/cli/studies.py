@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fluorox.cli.output import finish
+from fluorox.cli.assembled import finish
 from fluorox.cli.terminal import say
 from fluorox.report import excess_tables
 from fluorox.report.sections.boiling import boiling_verdicts

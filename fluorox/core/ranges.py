@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fluorox.core.errors import RangeWarning
-from fluorox.stats.arrays import floats
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
@@ -25,7 +24,7 @@ def warn(message: str) -> None:
 
 def check_range(method: str, what: str, values: ArrayLike, low: float, high: float) -> None:
     """`what` carries the unit, as in "mass flux (kg/m²s)"."""
-    array = floats(values)
+    array = np.asarray(values, dtype=float)
     outside = array[(array < low) | (array > high)]
     if outside.size:
         found = " to ".join(dict.fromkeys(f"{v:.4g}" for v in (np.min(outside), np.max(outside))))

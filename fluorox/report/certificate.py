@@ -7,7 +7,6 @@ from textwrap import shorten
 import numpy as np
 
 from fluorox.core.errors import InputError
-from fluorox.core.result import shown
 from fluorox.fluorescence.calibration.curve import Calibration
 from fluorox.fluorescence.calibration.limits import detection_limits
 from fluorox.io.files import PathLike, write_files
@@ -16,6 +15,7 @@ from fluorox.report.pages import Grid, Notes, Picture, Section, render_page
 from fluorox.report.plotting import plot
 from fluorox.study.session.entries import standing
 from fluorox.study.session.state import SessionState
+from fluorox.views.display import shown
 
 _MOST_REMARKS = 6
 

@@ -9,8 +9,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from fluorox import __version__
-from fluorox.core.result import Result, shown
+from fluorox.core.result import Result
 from fluorox.report.plotting import figure_bytes
+from fluorox.views.display import shown
 
 
 @dataclass(frozen=True)

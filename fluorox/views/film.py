@@ -1,19 +1,35 @@
-"""The JSON and the tables of `fluorox bubbles`."""
+"""Bubbles on film, and films themselves."""
 
-from typing import Any
+from __future__ import annotations
 
-from fluorox.film.tracking.nucleation import Nucleation
-from fluorox.study.film.results import FilmAnalysis
-from fluorox.views.records import TextTable, records
+from typing import TYPE_CHECKING, Any
+
+from fluorox.views.base import Table, document, more_rows, pairs, tables
+from fluorox.views.records import attributes, raised, records
+
+if TYPE_CHECKING:
+    from fluorox.film.tracking.nucleation import Nucleation
+    from fluorox.study.film.results import FilmAnalysis
+    from fluorox.study.film.summary import FilmSummary
 
 _MOST_SITES_SHOWN = 30
 _STATISTICS = ("mean_diameter", "sauter_diameter", "number_density", "packed_site_density")
 
 
+@document
+def summary_document(film: FilmSummary) -> dict[str, Any]:
+    return {
+        **attributes(film, "format", "frames", "height", "width", "fps", "header_fps"),
+        **attributes(film, "playback_fps", "frames_checked", "damaged_frames"),
+        "flags": raised(fps_unknown=film.fps is None, damaged_frames=film.damaged_frames),
+    }
+
+
+@document
 def film_document(analysis: FilmAnalysis) -> dict[str, Any]:
     statistics, nucleation = analysis.statistics, analysis.nucleation
     flags = {"no_scale": statistics.scale is None, "no_bubbles": not statistics.count}
-    document = {
+    entries = {
         "frames": statistics.frames,
         "damaged_frames": analysis.damaged_frames,
         "count": statistics.count,
@@ -29,7 +45,7 @@ def film_document(analysis: FilmAnalysis) -> dict[str, Any]:
         ),
     }
     if nucleation:
-        document |= _tracked(nucleation)
+        entries |= _tracked(nucleation)
         flags |= {
             "no_frame_rate": nucleation.fps is None,
             "no_sites": not nucleation.x_px.size,
@@ -39,7 +55,7 @@ def film_document(analysis: FilmAnalysis) -> dict[str, Any]:
             "no_frequency": nucleation.departure_frequency_per_frame is None,
             "no_free_bubbles": nucleation.rise_velocity_px_per_frame is None,
         }
-    return document | {"flags": [name for name, raised in flags.items() if raised]}
+    return entries | {"flags": raised(**flags)}
 
 
 def _tracked(found: Nucleation) -> dict[str, Any]:
@@ -74,12 +90,13 @@ def _tracked(found: Nucleation) -> dict[str, Any]:
     }
 
 
-def film_tables(analysis: FilmAnalysis) -> list[TextTable]:
-    tables: list[TextTable] = [((), analysis.summary().items())]
+@tables
+def film_tables(analysis: FilmAnalysis) -> list[Table]:
+    shown = [pairs(analysis.summary())]
     if (found := analysis.nucleation) and found.x_px.size:
         length, per_px, time, per_frame = found.display_units()
         header = ("site", "x, y (px)", "cycles", f"diameter ({length})", f"frequency (1/{time})")
-        rows: list[Any] = [
+        rows = [
             (
                 site,
                 f"{found.x_px[site]:.0f}, {found.y_px[site]:.0f}",
@@ -90,7 +107,6 @@ def film_tables(analysis: FilmAnalysis) -> list[TextTable]:
             )
             for site in range(min(found.x_px.size, _MOST_SITES_SHOWN))
         ]
-        if found.x_px.size > _MOST_SITES_SHOWN:
-            rows.append(("...", "--sites-csv has all", "", "", "", ""))
-        tables.append(((*header, f"waiting time ({time})"), rows))
-    return tables
+        more = more_rows(found.x_px.size - _MOST_SITES_SHOWN, "sites_csv")
+        shown.append(Table((*header, f"waiting time ({time})"), rows, more))
+    return shown

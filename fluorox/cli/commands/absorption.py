@@ -54,7 +54,7 @@ def command(
         --mass-fraction 0.071 --temperature-K 297.6 --path-mm 10 --wavelength-nm 394
         --to-mass-fraction 0.02 --to-temperature-K 277.6 --gap-mm 1.46
     """
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.fluorescence.temperature import BETA
     from fluorox.io.stores.lubricant import load_fluids
     from fluorox.stats.inputs import measured

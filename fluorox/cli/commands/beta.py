@@ -43,7 +43,7 @@ def command(
     Example:
       fluorox beta study/temperature_coefficients.csv
     """
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.core.errors import InputError
     from fluorox.fluorescence.calibration.curve import Optics
     from fluorox.fluorescence.temperature import correct_intensity

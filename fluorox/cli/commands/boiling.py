@@ -63,7 +63,7 @@ def command(
       fluorox boiling study/boiling.csv --refrigerant R134a --temperature-K 277.6
       fluorox boiling study/boiling_curves.csv --between-kW-m2 15 82
     """
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.fluids.refrigerants.properties import saturation
     from fluorox.report.boiling_tables import curve_table, ratio_table
     from fluorox.study.steps.boiling import CurveOptions, boiling_from_file, with_correlations

@@ -7,6 +7,7 @@ import typer
 
 from fluorox.cli import options
 from fluorox.cli.options import file_option, number
+from fluorox.cli.output import Shown
 from fluorox.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -91,8 +92,7 @@ def command(
         typer.Option(metavar="FILE.gif", callback=_clip_name, help="Annotate the first frames."),
     ] = None,
     plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Shown:
     """Count, size and track bubbles in an image, a folder of images or a film.
 
     SOURCE may be a .cine, .cih, .cihx, .seq, AVI, MP4, MOV or TIFF film of any length. If a run is
@@ -103,11 +103,8 @@ def command(
       fluorox bubbles samples/boiling_film.tif --um-per-px 20 --fps 2000 --track --plot film.png
     """
     from fluorox.cli.film_progress import film_progress
-    from fluorox.cli.output import finish
-    from fluorox.cli.terminal import say
     from fluorox.study.film.analysis import bubbles_from_film
     from fluorox.study.film.results import FilmOptions, detection_settings
-    from fluorox.views.film import film_document, film_tables
 
     rate, notes = _frame_rate(fps, fps_u, marks, mark_rate)
     chosen = FilmOptions(
@@ -140,10 +137,7 @@ def command(
             _more_files=pictures if plot or clip else None,
             progress=progress,
         )
-    finish(analysis, film_document(analysis), as_json=as_json, tables=film_tables(analysis))
-    for path in (csv, tracks_csv, sites_csv, out, plot, clip):
-        if path and not as_json:
-            say(f"Wrote {path}")
+    return Shown(analysis, written=(csv, tracks_csv, sites_csv, out, plot, clip))
 
 
 def _scale(

@@ -58,7 +58,7 @@ def command(
     Example:
       fluorox calibrate study/calibration.csv --refrigerant R134a --lubricant DE589 --out cal.json
     """
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.fluorescence.calibration.curve import Optics
     from fluorox.fluorescence.calibration.limits import detection_limits
     from fluorox.fluorescence.temperature import BETA

@@ -42,7 +42,7 @@ def command(
     Example:
       fluorox concentration nistir7051 --intensity 35
     """
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.core.errors import InputError
     from fluorox.core.ranges import collected_warnings
     from fluorox.fluorescence.calibration.curve import Optics

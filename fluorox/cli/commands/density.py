@@ -35,7 +35,7 @@ def command(
     Example:
       fluorox density study/density.csv --out my-oil.toml
     """
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.core.errors import InputError
     from fluorox.io.stores.lubricant import lubricant_toml
     from fluorox.study.steps.density import density_from_file

@@ -62,7 +62,7 @@ def command(
     Example:
       fluorox excess study/excess_readings.csv --calibration nistir7051
     """
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.fluorescence.calibration.curve import Optics
     from fluorox.fluorescence.temperature import BETA
     from fluorox.report import excess_tables

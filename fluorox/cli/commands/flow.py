@@ -46,7 +46,7 @@ def predict(
     """
     from fluorox.boiling.flow.prediction import predict_flow
     from fluorox.boiling.flow.tube import tube_flow
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.fluids.refrigerants.properties import saturation
     from fluorox.report.flow_tables import prediction_tables
     from fluorox.views.flow import prediction_document
@@ -126,7 +126,7 @@ def reduce(
         --length-mm 1000 --bias temperature_K=0.1
     """
     from fluorox.boiling.flow.rig import Rig
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.report.flow_tables import reduction_tables
     from fluorox.study.steps.flow import flow_from_file
     from fluorox.views.flow import reduction_document
@@ -184,7 +184,7 @@ def rank(
     Example:
       fluorox flow rank samples/flow_measured.csv --refrigerant R410A --diameter-mm 8
     """
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.report.flow_tables import ranking_tables
     from fluorox.study.steps.flow import flow_ranking_from_file
     from fluorox.views.flow import ranking_document

@@ -23,7 +23,7 @@ def command(
     Example:
       fluorox init study
     """
-    from fluorox.cli.output import print_json
+    from fluorox.cli.assembled import print_json
     from fluorox.study.campaign.examples import init_campaign
 
     campaign = init_campaign(folder, example)

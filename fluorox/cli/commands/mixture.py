@@ -39,7 +39,7 @@ def command(
       fluorox mixture --refrigerant R134a --pressure-kPa 343 --oil-fraction 0.03 --quality 0.8
     """
     from fluorox import fluids
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.core.errors import InputError
     from fluorox.core.ranges import collected_warnings
     from fluorox.fluids.bubble_point import bubble_pressure

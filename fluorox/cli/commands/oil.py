@@ -121,7 +121,7 @@ def bubble_point(
 
 
 def _finish(result: Any, as_json: bool, plot: Path | None, **more: Any) -> None:
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
 
     fraction = result.oil_fraction
     document = {"oil_fraction": fraction, "budget": fraction.budget(), **more}

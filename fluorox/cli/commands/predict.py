@@ -27,7 +27,7 @@ def command(
       fluorox predict --refrigerant R1234yf --lubricant DE589 --mass-fraction 0.01
         --temperature-K 277.6 --superheat-K 6
     """
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.core.errors import InputError
     from fluorox.excess.prediction import predict_excess
     from fluorox.io.stores.lubricant import load_fluids

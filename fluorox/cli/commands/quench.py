@@ -35,7 +35,7 @@ def command(
     Example:
       fluorox quench synthetic/traces/quench_03.csv --quench-time-s 0
     """
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.io.tables.clocks import seconds_of
     from fluorox.stats.inputs import measured
     from fluorox.study.steps.quench import quench_from_file

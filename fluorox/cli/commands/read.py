@@ -46,7 +46,7 @@ def command(
         show_film(file, fps=fps, as_json=as_json, plot=plot)
         return
 
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.io.spectra import read_spectra
     from fluorox.io.spectra_tables import spectra_csv
     from fluorox.views.records import TextTable

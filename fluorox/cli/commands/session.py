@@ -74,7 +74,7 @@ def new(
     Example:
       fluorox session new dye.h5 --unit mg/L --model line --offset
     """
-    from fluorox.cli.output import print_json
+    from fluorox.cli.assembled import print_json
     from fluorox.cli.terminal import say
     from fluorox.fluorescence.calibration.curve import Optics
     from fluorox.study.session.bench import Session
@@ -240,7 +240,7 @@ def show(
     Example:
       fluorox session show jars.h5 --plot curve.png
     """
-    from fluorox.cli import output
+    from fluorox.cli import assembled as output
     from fluorox.cli.session_output import entries_table, state_document
 
     state = _session(log).show(**_fit_options(None, 0, model=model, offset=offset))
@@ -267,7 +267,7 @@ def next_reading(
     Example:
       fluorox session next jars.h5 --mass-fraction 0.005 --mass-fraction 0.02
     """
-    from fluorox.cli import output
+    from fluorox.cli import assembled as output
 
     session = _session(log)
     targets = mass_fraction if session.settings.fluids else concentration
@@ -305,7 +305,7 @@ def finish(
     Example:
       fluorox session finish jars.h5 --out cal.json
     """
-    from fluorox.cli import output
+    from fluorox.cli import assembled as output
     from fluorox.cli.session_output import curve_document
     from fluorox.io.stores.calibration import calibration_json
     from fluorox.report.certificate import certificate_html
@@ -336,7 +336,7 @@ def compare(
     Example:
       fluorox session compare cal.json nistir7051
     """
-    from fluorox.cli import output
+    from fluorox.cli import assembled as output
     from fluorox.fluorescence.calibration.comparison import compare_calibrations
     from fluorox.io.stores.calibration import load_calibration
 

@@ -40,7 +40,7 @@ def command(
       fluorox spectrum samples/synthetic_matrix.txt --excitation-nm 390 --baseline-nm 620-650
         --wavelength-nm 467 --bandwidth-nm 10
     """
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.io.spectra_tables import spectra_csv
     from fluorox.study.steps.spectra import spectrum_from_file
     from fluorox.views.records import TextTable

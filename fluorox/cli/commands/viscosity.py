@@ -15,7 +15,7 @@ def command(
     Example:
       fluorox viscosity samples/viscosity.csv
     """
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.io.stores.lubricant import viscosity_toml
     from fluorox.study.steps.viscosity import viscosity_from_file
 

@@ -50,7 +50,7 @@ def command(
       fluorox wall samples/wall_logger.csv --positions samples/wall_positions.csv
         --conductivity samples/wall_conductivity.csv --width-mm 100 --csv scans.csv
     """
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.study.steps.wall import wall_from_file
     from fluorox.views.wall import wall_document
 

@@ -49,7 +49,7 @@ def command(
     Example:
       fluorox wavelengths samples/synthetic_matrix.txt --plot wavelengths.png
     """
-    from fluorox.cli.output import finish
+    from fluorox.cli.assembled import finish
     from fluorox.fluorescence.spectra.wavelengths import RAMAN_SHIFTS_PER_CM
     from fluorox.study.steps.spectra import wavelengths_from_files
 

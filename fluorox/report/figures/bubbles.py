@@ -8,13 +8,13 @@ from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from fluorox.core.result import shown
 from fluorox.film.bubbles import Bubbles
 from fluorox.film.detection import measured_part
 from fluorox.film.statistics import BubbleStatistics
 from fluorox.report.plotting import figure_of
 from fluorox.report.style import COLORS, INK, new_figure
 from fluorox.study.film.images import BubbleImage
+from fluorox.views.display import shown
 
 
 @figure_of.register

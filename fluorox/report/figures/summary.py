@@ -5,10 +5,11 @@ from textwrap import fill
 import numpy as np
 from matplotlib.figure import Figure
 
-from fluorox.core.result import Result, shown
+from fluorox.core.result import Result
 from fluorox.report.plotting import figure_of
 from fluorox.report.style import new_figure, points
 from fluorox.stats.uncertain import Uncertain
+from fluorox.views.display import shown
 
 _LONGEST_TEXT = 180
 

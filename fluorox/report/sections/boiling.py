@@ -4,7 +4,6 @@ import numpy as np
 
 from fluorox.boiling.pool.comparison import Comparison, PoolBoiling, nearest_fluids
 from fluorox.boiling.pool.ratio import heat_flux_ratio, in_kilowatts
-from fluorox.core.result import shown
 from fluorox.excess.surface_density import ExcessLayer
 from fluorox.report.boiling_tables import curve_table, ratio_table
 from fluorox.report.figures import boiling as figures
@@ -12,6 +11,7 @@ from fluorox.report.pages import Grid, Picture, Section, summary_grid
 from fluorox.report.plotting import plot
 from fluorox.stats.arrays import in_words
 from fluorox.study.campaign.boiling import BoilingStep
+from fluorox.views.display import shown
 
 
 def boiling_verdicts(step: BoilingStep) -> list[str]:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from fluorox.core.result import shown
 from fluorox.excess.surface_density import ExcessLayer
 from fluorox.report import excess_tables
 from fluorox.report.figures.excess import budget_figure
@@ -13,6 +12,7 @@ from fluorox.report.sections.film import film_sections
 from fluorox.report.style import percent_oil
 from fluorox.stats.arrays import in_words
 from fluorox.study.campaign.results import StudyResult
+from fluorox.views.display import shown
 
 _MOST_ROWS = 1000
 _MOST_BUDGETS = 7
