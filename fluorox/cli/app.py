@@ -5,7 +5,6 @@ import inspect
 import pkgutil
 import sys
 from collections.abc import Callable
-from functools import partial
 from typing import Annotated, Any
 
 import typer
@@ -13,7 +12,7 @@ import typer
 from fluorox import __version__
 from fluorox.cli import commands, options
 from fluorox.cli.output import Drawn, Shown, finish
-from fluorox.cli.spelling import flag_for
+from fluorox.cli.spelling import spelling
 from fluorox.cli.terminal import say
 from fluorox.core.errors import InputError
 
@@ -58,7 +57,7 @@ def _completed(command: Callable[..., Shown | None]) -> Callable[..., None]:
 
         how = {parameter.name: given.pop(parameter.name) for parameter in shared}
         flags = [flag for p in context.command.params for flag in (*p.opts, *p.secondary_opts)]
-        spell = partial(flag_for, flags)
+        spell = spelling(str(context.command.name), flags)
         try:
             with files_read():
                 if shown := command(**given):

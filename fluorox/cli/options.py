@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import fluorox
 from fluorox.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -103,14 +104,16 @@ def optional_fluids(refrigerant: str | None, lubricant: str | None) -> FluidPair
         return None
     if refrigerant is None or lubricant is None:
         raise InputError("give both --refrigerant and --lubricant. No fluid is ever assumed.")
-    from fluorox.io.stores.lubricant import load_fluids
+    return fluorox.io.load_fluids(refrigerant, lubricant)
 
-    return load_fluids(refrigerant, lubricant)
+
+def optional_beta(value: float | None, u: float) -> Uncertain | None:
+    from fluorox.fluorescence.temperature import BETA
+
+    return optional_measured(value, u, BETA)
 
 
 def optional_measured(value: float | None, u: float, name: str) -> Uncertain | None:
-    from fluorox.stats.inputs import measured
-
     if value is None and u:
         raise InputError(f"the uncertainty of the {name} is given without its value. Give both.")
-    return None if value is None else measured(value, u, name)
+    return None if value is None else fluorox.stats.measured(value, u, name)

@@ -5,20 +5,26 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from fluorox.cli.session_output import confirm
-from fluorox.cli.terminal import printable, say
+from fluorox.cli.output import Drawn, finish
+from fluorox.cli.terminal import say
 from fluorox.core.errors import InputError
+from fluorox.core.result import Result
 from fluorox.fluids.refrigerants.catalogue import ZERO_CELSIUS
 from fluorox.io.stores.session_log import read_log
 from fluorox.study.session.bench import Session
 from fluorox.study.session.entries import last_reading
+from fluorox.views.display import printable
 
 _HELP = """Type an intensity or the name of an instrument's file, and answer the questions.
 Enter keeps the value in brackets. Or type one of:
   zero 0.2    reference 99.5    run 2    strike 7 why it is wrong    restore 7    quit"""
 
 
-def prompt_for_readings(session: Session, plot: Path | None = None) -> None:
+def prompt_for_readings(session: Session, plot: Path | None, verbose: bool) -> None:
+    def confirm(receipt: Result) -> None:
+        # No flag can be given at the prompt, so none is offered.
+        finish(Drawn(receipt, logged=True), lambda _: None, verbose=verbose, plot=plot)
+
     for line in _HELP.splitlines():
         say(line)
     run = None
@@ -35,19 +41,19 @@ def prompt_for_readings(session: Session, plot: Path | None = None) -> None:
                     run = rest or _ask("  Run")
                 case "zero" | "reference" as kind:
                     value: dict[str, Any] = {kind: _number(rest or _ask(f"  The {kind} reads"))}
-                    confirm(session.check(**value), plot=plot)
+                    confirm(session.check(**value))
                 case "strike" | "restore" as kind:
                     entry, _, reason = (rest or _ask("  Entry")).partition(" ")
                     if not entry.isdecimal():
                         raise InputError(f"{entry!r} is not the number of an entry.")
                     if kind == "strike":
-                        confirm(session.strike(int(entry), reason or _ask("  Reason")), plot=plot)
+                        confirm(session.strike(int(entry), reason or _ask("  Reason")))
                     else:
-                        confirm(session.restore(int(entry), reason), plot=plot)
+                        confirm(session.restore(int(entry), reason))
                 case _:
-                    confirm(session.add(run=run, **_reading(session, answer)), plot=plot)
+                    confirm(session.add(run=run, **_reading(session, answer)))
         except InputError as error:
-            say(f"Error: {error}", sys.stderr)
+            say(f"Error: {error.text}", sys.stderr)
         except (EOFError, KeyboardInterrupt):
             say()
             say("Every confirmed entry is in the log. One that was half typed is not.")

@@ -7,14 +7,15 @@ from textwrap import shorten
 import numpy as np
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import as_notice
 from fluorox.fluorescence.calibration.curve import Calibration
-from fluorox.fluorescence.calibration.limits import detection_limits
 from fluorox.io.files import PathLike, write_files
 from fluorox.io.stores.calibration import calibration_json
-from fluorox.report.pages import Grid, Notes, Picture, Section, render_page
+from fluorox.report.pages import Notes, Picture, Section, render_page
 from fluorox.report.plotting import plot
 from fluorox.study.session.entries import standing
 from fluorox.study.session.state import SessionState
+from fluorox.views import Table, tables_of
 from fluorox.views.display import shown
 
 _MOST_REMARKS = 6
@@ -33,14 +34,14 @@ def certificate_html(state: SessionState) -> bytes:
         raise InputError(f"{log.path}: {state.unfitted}")
     figure = plot(state)
     figure.set_size_inches(6.0, 4.4)
-    results = calibration.summary() | detection_limits(calibration).summary()
+    (results,) = tables_of(calibration)
     checksum = hashlib.sha256(calibration_json(calibration)).hexdigest()
     sections = [
         Section("Conditions", [_two_abreast(_conditions(state, calibration))]),
         Section(
             f"Curve: {_equation(calibration)}",
             [
-                _two_abreast({label: shown(item) for label, item in results.items()}),
+                _two_abreast({label: shown(item) for label, item in results.rows}),
                 _curve_table(calibration),
                 Picture("calibration", figure, "The readings, the curve and the residuals."),
             ],
@@ -86,29 +87,33 @@ def _conditions(state: SessionState, calibration: Calibration) -> dict[str, str]
     }
 
 
-def _two_abreast(pairs: dict[str, str]) -> Grid:
+def _two_abreast(pairs: dict[str, str]) -> Table:
     cells = [(_brief(label), _brief(text)) for label, text in pairs.items()]
     cells += [("", "")] * (len(cells) % 2)
     half = len(cells) // 2
-    return Grid((), [(*a, *b) for a, b in zip(cells[:half], cells[half:], strict=True)])
+    return Table((), [(*a, *b) for a, b in zip(cells[:half], cells[half:], strict=True)])
 
 
-def _curve_table(calibration: Calibration) -> Grid:
+def _curve_table(calibration: Calibration) -> Table:
     low, high = calibration.concentration_range
     c = [float(f"{value:.3g}") for value in np.linspace(low or high / 20, high, 5)]
     unit = f" ({_brief(calibration.concentration_unit)})" if calibration.concentration_unit else ""
-    return Grid([f"c{unit}", *(f"{value:g}" for value in c)], [("F", *calibration.intensity(c))])
+    return Table([f"c{unit}", *(f"{value:g}" for value in c)], [("F", *calibration.intensity(c))])
 
 
 def _remarks(state: SessionState) -> list[str]:
     assert state.calibration is not None
-    remarks = list(state.calibration.warnings)
+    remarks: list[str] = sorted(
+        state.calibration.warnings, key=lambda w: as_notice(w).level == "note"
+    )
     if struck := state.log.struck():
         reasons = "; ".join(f"entry {n} ({_brief(reason)})" for n, reason in sorted(struck.items()))
         remarks.insert(0, f"Struck out, {len(struck)} in all: {reasons}.")
     if len(remarks) > _MOST_REMARKS:
         more = len(remarks) - _MOST_REMARKS + 1
-        remarks[_MOST_REMARKS - 1 :] = [f"{more} more, which `fluorox session show` lists."]
+        remarks[_MOST_REMARKS - 1 :] = [
+            f"{more} more, which `fluorox session show --verbose` lists."
+        ]
     return [shorten(remark, 240, placeholder=" …") for remark in remarks]
 
 

@@ -3,24 +3,14 @@
 import base64
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from fluorox import __version__
-from fluorox.core.result import Result
 from fluorox.report.plotting import figure_bytes
-from fluorox.views.display import shown
-
-
-@dataclass(frozen=True)
-class Grid:
-    """A table. With a `fold`, it starts closed under that label."""
-
-    header: Sequence[str]
-    rows: Sequence[Sequence[Any]]
-    fold: str = ""
+from fluorox.views import Table
+from fluorox.views.display import table_html
 
 
 @dataclass(frozen=True)
@@ -35,16 +25,13 @@ class Picture:
 @dataclass(frozen=True)
 class Notes:
     items: Sequence[str]
+    urgent: bool = False
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
-    blocks: list[str | Grid | Picture | Notes] = field(default_factory=list)
-
-
-def summary_grid(result: Result) -> Grid:
-    return Grid((), list(result.summary().items()))
+    blocks: list[str | Table | Picture | Notes] = field(default_factory=list)
 
 
 def render_page(
@@ -59,7 +46,7 @@ def render_page(
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "shown": shown,
+        "html": table_html,
         "embedded": _embedded,
         "kind": lambda block: type(block).__name__,
     }

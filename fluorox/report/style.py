@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
@@ -78,6 +79,11 @@ RINGED: dict[str, Any] = {
     "color": INK,
 }
 CROSSED: dict[str, Any] = {"linestyle": "none", "marker": "x", "color": COLORS[1]}
+
+
+def band(axes: Axes, x: Any, middle: Any, width: Any, **changes: Any) -> None:
+    style: dict[str, Any] = {"color": BAND, "lw": 0, "label": "95 % confidence band"}
+    axes.fill_between(x, middle - width, middle + width, **(style | changes))
 
 
 def percent_oil(mass_fraction: float) -> str:

@@ -25,5 +25,7 @@ from .steps.quench import quench_from_file as quench_from_file
 from .steps.spectra import intensity_from_file as intensity_from_file
 from .steps.spectra import spectrum_from_file as spectrum_from_file
 from .steps.spectra import wavelengths_from_files as wavelengths_from_files
+from .steps.unknowns import concentration_from_readings as concentration_from_readings
+from .steps.unknowns import oil_fraction_from_meter as oil_fraction_from_meter
 from .steps.viscosity import viscosity_from_file as viscosity_from_file
 from .steps.wall import wall_from_file as wall_from_file

@@ -13,7 +13,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
 from fluorox.core.notices import Setting, as_notice, note
+from fluorox.core.rounding import NO_ANSWER
 from fluorox.views.records import fields_of, plain
 
 View = TypeVar("View", bound=Callable[..., Any])
@@ -35,6 +38,11 @@ def pairs(rows: Mapping[str, Any]) -> Table:
 
 def by_column(columns: Mapping[str, Iterable[Any]], footer: str = "") -> Table:
     return Table(list(columns), list(zip(*columns.values(), strict=True)), footer)
+
+
+def written(values: Any, form: str) -> list[str]:
+    """Cells in a fixed format, for numbers that have no uncertainty to be rounded to."""
+    return [format(v, form) if v == v and v != "" else NO_ANSWER for v in np.ravel(values).tolist()]
 
 
 def more_rows(count: int, all_in: str = "csv") -> str:

@@ -1,71 +1,83 @@
-"""The JSON of results that more than one command prints."""
+"""Γ, measured and predicted."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fluorox.fluorescence.calibration.curve import Calibration
-from fluorox.fluorescence.calibration.limits import detection_limits
-from fluorox.study.steps.excess import ExcessAnalysis
-from fluorox.views.records import records
+from fluorox.views.base import Table, by_column, document, more_rows, tables, tables_of
+from fluorox.views.records import attributes, raised, records
+
+if TYPE_CHECKING:
+    from fluorox.excess.prediction import ExcessPrediction
+    from fluorox.excess.surface_density import ExcessLayer
+    from fluorox.study.steps.excess import ExcessAnalysis
 
 
-def calibration_document(calibration: Calibration, alpha: float = 0.01) -> dict[str, Any]:
-    readings, misfit = calibration.readings, calibration.lack_of_fit
-    limits = detection_limits(calibration, alpha=alpha)
-    answers = {
-        "amplitude": calibration.amplitude,
-        "decision_limit": limits.decision,
-        "detection_limit": limits.detection,
-        "quantification_limit": limits.quantification,
-    }
+_MOST_ROWS_SHOWN = 20
+
+
+@document
+def layer_document(layer: ExcessLayer) -> dict[str, Any]:
+    columns = attributes(layer, "gamma", "thickness", "gamma_exact", "thickness_exact", "flags")
     return {
-        **answers,
-        "lack_of_fit": vars(misfit) if misfit else {"p_value": None, "flags": ["not_testable"]},
-        "decision_intensity": limits.decision_intensity,
-        "offset": calibration.offset,
-        "k": calibration.k,
-        "initial_slope": calibration.initial_slope,
-        "residual_sd": calibration.residual_sd,
-        "n_used": calibration.n_used,
-        "model": calibration.model,
-        "covariance_kind": calibration.covariance_kind,
-        "covariance": calibration.parameters.covariance(),
-        "dof": min(float(calibration.initial_slope.dof), 1e9),
-        "concentration_range": calibration.concentration_range,
-        "concentration_unit": calibration.concentration_unit,
-        "outlier_rows": np.flatnonzero(readings.outlier) + 1 if readings else [],
-        "flags": [f"no_{name}" for name, answer in answers.items() if answer is None],
-    }
-
-
-def excess_document(analysis: ExcessAnalysis) -> dict[str, Any]:
-    layer, fit = analysis.layer, analysis.dimensionless
-    document = {
-        "rows": records(
-            mass_fraction=layer.readings.mass_fraction.value.tolist(),
-            gamma=layer.gamma,
-            thickness=layer.thickness,
-            gamma_exact=layer.gamma_exact,
-            thickness_exact=layer.thickness_exact,
-            flags=layer.flags,
-        ),
+        "rows": records(mass_fraction=layer.readings.mass_fraction.value.tolist(), **columns),
         "mixtures": [
-            {
-                "mass_fraction": mixture.mass_fraction,
-                "count": mixture.count,
-                "gamma": mixture.gamma,
-                "thickness": mixture.thickness,
-                "dof": min(float(mixture.gamma.dof), 1e9),
-                "budget": mixture.gamma.budget(),
-            }
+            attributes(mixture, "mass_fraction", "count", "gamma", "thickness")
+            | {"dof": min(float(mixture.gamma.dof), 1e9), "budget": mixture.gamma.budget()}
             for mixture in layer.mixtures
         ],
-        "dimensionless": fit.constant if fit else None,
         "not_counted": layer.not_counted,
-        "flags": [] if fit else ["no_dimensionless"],
     }
-    if fit:
-        document["mass_fraction_exponent"] = fit.mass_fraction_exponent
-        document["pressure_exponent"] = fit.pressure_exponent
-    return document
+
+
+@document
+def excess_document(analysis: ExcessAnalysis) -> dict[str, Any]:
+    fit = analysis.dimensionless
+    return {
+        **layer_document(analysis.layer),
+        "dimensionless": fit and fit.constant,
+        **(attributes(fit, "mass_fraction_exponent", "pressure_exponent") if fit else {}),
+        "flags": raised(no_dimensionless=not fit),
+    }
+
+
+@tables
+def layer_tables(layer: ExcessLayer) -> list[Table]:
+    readings = [reading_table(layer)] if len(layer.gamma) <= _MOST_ROWS_SHOWN else []
+    return [*readings, mixture_table(layer)]
+
+
+@tables
+def excess_tables(analysis: ExcessAnalysis) -> list[Table]:
+    fit = analysis.dimensionless
+    return layer_tables(analysis.layer) + (tables_of(fit) if fit else [])
+
+
+def mixture_table(layer: ExcessLayer) -> Table:
+    rows = [
+        (100 * m.mass_fraction, m.count, m.gamma, 1e6 * m.thickness, sd if m.count > 1 else "")
+        for m, sd in ((m, f"{m.gamma_sd:.2g}") for m in layer.mixtures)
+    ]
+    return Table(("Oil (% by mass)", "Readings", "Γ (kg/m²)", "Layer (µm)", "s.d. of Γ"), rows)
+
+
+def reading_table(layer: ExcessLayer, most: int = _MOST_ROWS_SHOWN) -> Table:
+    first = slice(most)
+    columns: dict[str, Any] = {
+        "Row": np.arange(len(layer.gamma))[first] + 1,
+        "Oil (%)": 100 * layer.readings.mass_fraction.value[first],
+        "F": layer.readings.intensity.value[first],
+        "Γ (kg/m²)": layer.gamma[first],
+        "Layer (µm)": 1e6 * layer.thickness[first],
+        "Exact Γ (kg/m²)": layer.gamma_exact[first],
+        "Flags": [", ".join(flags).replace("_", " ") for flags in layer.flags[first]],
+    }
+    return by_column(columns, more_rows(len(layer.gamma) - most))
+
+
+@document
+def prediction_document(found: ExcessPrediction) -> dict[str, Any]:
+    rough = attributes(found, "bubble_radius", "oil_thickness", "oil_mass")
+    return attributes(found, "gamma", "reading_sd") | {name: q.value for name, q in rough.items()}

@@ -53,6 +53,3 @@ def plain(item: Any) -> Any:
     if is_dataclass(item):
         return plain(fields_of(item))
     return item if item is None or isinstance(item, int) else str(item)
-
-
-TextTable = Any

@@ -6,8 +6,9 @@ from pydantic import ValidationError
 from fluorox.io.builtin import data_folder
 from fluorox.io.stores.hdf5 import hdf5_bytes, read_hdf5
 from fluorox.report.pages import Picture, render_page
-from fluorox.report.sections.boiling import boiling_sections, boiling_verdicts
+from fluorox.report.sections.boiling import boiling_sections
 from fluorox.study.campaign.boiling import BoilingSettings, BoilingStep, run_boiling
+from fluorox.views import boiling as view
 
 SAMPLES = data_folder("samples")
 LOGGER = SAMPLES / "wall_logger.csv"
@@ -114,8 +115,9 @@ def test_a_campaigns_step_is_stored_and_reported(source, verdict, nistir, demo_s
     folder, layer = SAMPLES if source is SCANS else nistir, demo_study.excess.layer
     step = run_boiling(BoilingSettings(**source), folder / "campaign.toml", layer.fluids)
     stored = read_hdf5(write("step.h5", hdf5_bytes(step, "step", 1)), BoilingStep, "step", 1)
-    assert boiling_verdicts(stored) == boiling_verdicts(step)
-    assert verdict in " ".join(boiling_verdicts(step))
+    verdicts = list(map(view.verdict, step.pool.comparisons))
+    assert list(map(view.verdict, stored.pool.comparisons)) == verdicts
+    assert verdict in " ".join(verdicts)
     sections = boiling_sections(stored, layer)
     pictures = {b.name for section in sections for b in section.blocks if isinstance(b, Picture)}
     assert pictures >= {"boiling_curves", "boiling_ratios", "ratio_gamma"}

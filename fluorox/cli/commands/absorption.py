@@ -3,8 +3,10 @@ from typing import Annotated
 
 import typer
 
+import fluorox
 from fluorox.cli import options, spectrum_options
 from fluorox.cli.options import number
+from fluorox.cli.output import Drawn
 
 
 def command(
@@ -40,9 +42,7 @@ def command(
     beta: options.Beta = None,
     beta_u: options.BetaU = 0.0,
     column: options.Columns = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Find I_oe/I_ob, the share of the light that reaches the wall.
 
     FILE is an instrument's export of absorbance or transmittance, or a table of wavelength_nm and
@@ -54,32 +54,21 @@ def command(
         --mass-fraction 0.071 --temperature-K 297.6 --path-mm 10 --wavelength-nm 394
         --to-mass-fraction 0.02 --to-temperature-K 277.6 --gap-mm 1.46
     """
-    from fluorox.cli.assembled import finish
-    from fluorox.fluorescence.temperature import BETA
-    from fluorox.io.stores.lubricant import load_fluids
-    from fluorox.stats.inputs import measured
-    from fluorox.study.steps.absorption import absorption_from_file
-
-    result = absorption_from_file(
+    result = fluorox.study.absorption_from_file(
         file,
-        load_fluids(refrigerant, lubricant),
+        fluorox.io.load_fluids(refrigerant, lubricant),
         mass_fraction=mass_fraction,
         temperature_K=temperature,
         to_mass_fraction=to_mass_fraction,
         to_temperature_K=to_temperature,
         wavelength_nm=wavelength,
         path_mm=path,
-        gap_mm=measured(gap, gap_u, "gap"),
+        gap_mm=fluorox.stats.measured(gap, gap_u, "gap"),
         reference=reference,
         reference_series=reference_series,
         spectrum=spectrum_options.settings(baseline, series=series, bandwidth_nm=bandwidth),
         absorbance_u=absorbance_u,
-        beta_per_K=options.optional_measured(beta, beta_u, BETA),
+        beta_per_K=options.optional_beta(beta, beta_u),
         columns=options.column_names(column),
     )
-    document = {
-        "absorbance": result.absorbance,
-        "ratio": result.ratio,
-        "measured_absorbance": result.sample.value,
-    }
-    finish(result, document, as_json=as_json, plot=plot)
+    return Drawn(result)

@@ -1,9 +1,12 @@
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
+import fluorox
 from fluorox.cli import options, spectrum_options
 from fluorox.cli.options import number
+from fluorox.cli.output import Drawn
+from fluorox.core.errors import InputError
 
 
 def command(
@@ -30,9 +33,7 @@ def command(
     blank: spectrum_options.Blank = None,
     baseline: spectrum_options.Baseline = None,
     column: options.Columns = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Find β, the fluorescence's temperature coefficient.
 
     FILE has temperature_K, intensity and, for several cuvettes, run. Or it has fitted values:
@@ -43,31 +44,22 @@ def command(
     Example:
       fluorox beta study/temperature_coefficients.csv
     """
-    from fluorox.cli.assembled import finish
-    from fluorox.core.errors import InputError
-    from fluorox.fluorescence.calibration.curve import Optics
-    from fluorox.fluorescence.temperature import correct_intensity
-    from fluorox.study.steps.beta import beta_from_file
-
-    fit = beta_from_file(
-        file,
-        method=method,
-        best=best,
-        optics=Optics(excitation, emission),
-        spectrum=spectrum_options.settings(baseline, blank_file=blank, bandwidth_nm=bandwidth),
-        columns=options.column_names(column),
-    )
-    document: dict[str, Any] = {
-        "beta": fit.beta,
-        "internal_u": fit.internal_u,
-        "method": fit.method,
+    reading = {
+        "intensity": intensity,
+        "temperature_K": temperature,
+        "to_temperature_K": to_temperature,
     }
-    summary = fit.summary()
-    if intensity is not None and temperature is not None and to_temperature is not None:
-        corrected = correct_intensity(intensity, temperature, to_temperature, fit.beta)
-        document["intensity"] = summary[f"intensity at {to_temperature:g} K"] = corrected
-    elif (intensity, temperature, to_temperature) != (None, None, None):
+    given = {name: value for name, value in reading.items() if value is not None}
+    if given and given != reading:
         raise InputError(
             "to correct a reading, give --intensity, --temperature-K and --to-temperature-K."
         )
-    finish(fit, document, as_json=as_json, plot=plot, tables=[((), summary.items())])
+    fit = fluorox.study.beta_from_file(
+        file,
+        method=method,
+        best=best,
+        optics=fluorox.fluorescence.Optics(excitation, emission),
+        spectrum=spectrum_options.settings(baseline, blank_file=blank, bandwidth_nm=bandwidth),
+        columns=options.column_names(column),
+    )
+    return Drawn(fit, given)

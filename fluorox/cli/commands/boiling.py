@@ -2,8 +2,10 @@ from typing import Annotated
 
 import typer
 
+import fluorox
 from fluorox.cli import options
 from fluorox.cli.options import number
+from fluorox.cli.output import Drawn
 from fluorox.core.errors import InputError
 
 
@@ -49,9 +51,7 @@ def command(
     ] = None,
     column: options.Columns = None,
     csv: options.Csv = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Fit pool boiling curves, and say where the oil helps or hurts.
 
     FILE has mass_fraction, superheat_K and heat_flux_W_m2, and may have day and lubricant. Or it
@@ -63,36 +63,26 @@ def command(
       fluorox boiling study/boiling.csv --refrigerant R134a --temperature-K 277.6
       fluorox boiling study/boiling_curves.csv --between-kW-m2 15 82
     """
-    from fluorox.cli.assembled import finish
-    from fluorox.fluids.refrigerants.properties import saturation
-    from fluorox.report.boiling_tables import curve_table, ratio_table
-    from fluorox.study.steps.boiling import CurveOptions, boiling_from_file, with_correlations
-    from fluorox.views.boiling import boiling_document
-    from fluorox.views.records import TextTable
-
     wanted = any(given is not None for given in (refrigerant, temperature, roughness, length))
     if wanted and (refrigerant is None or temperature is None):
         raise InputError("the correlations need both --refrigerant and --temperature-K.")
-    result = boiling_from_file(
+    result = fluorox.study.boiling_from_file(
         file,
-        CurveOptions(pieces, _breaks(breaks), drop_outliers, break_in_days, tuple(skip_day or ())),
+        fluorox.study.CurveOptions(
+            pieces, _breaks(breaks), drop_outliers, break_in_days, tuple(skip_day or ())
+        ),
         reference=reference,
         between_W_m2=between and (1e3 * between[0], 1e3 * between[1]),
         columns=options.column_names(column),
     )
     if temperature is not None:
-        result = with_correlations(
+        result = fluorox.study.with_correlations(
             result,
-            saturation(refrigerant, temperature),
+            fluorox.fluids.saturation(refrigerant, temperature),
             roughness_m=1e-6 if roughness is None else roughness / 1e6,
             plate_length_m=length and length / 1e3,
         )
-    tables: list[TextTable] = [curve_table(result)]
-    if result.comparisons:
-        tables.append(ratio_table(result))
-    if result.overlay and result.overlay.boiling_constant:
-        tables.append(((), result.overlay.boiling_constant.summary().items()))
-    finish(result, boiling_document(result), as_json=as_json, plot=plot, csv=csv, tables=tables)
+    return Drawn(result, csv=csv)
 
 
 def _breaks(texts: list[str] | None) -> float | dict[str, float] | None:

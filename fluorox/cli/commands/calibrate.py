@@ -3,8 +3,10 @@ from typing import Annotated, Literal
 
 import typer
 
+import fluorox
 from fluorox.cli import options, spectrum_options
 from fluorox.cli.options import number
+from fluorox.cli.output import Drawn
 
 
 def command(
@@ -46,9 +48,7 @@ def command(
     blank: spectrum_options.Blank = None,
     baseline: spectrum_options.Baseline = None,
     column: options.Columns = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Fit intensity against concentration (Beer-Lambert-Bougher).
 
     FILE has intensity, and one of: concentration; mass_fraction and temperature_K; or
@@ -58,15 +58,9 @@ def command(
     Example:
       fluorox calibrate study/calibration.csv --refrigerant R134a --lubricant DE589 --out cal.json
     """
-    from fluorox.cli.assembled import finish
-    from fluorox.fluorescence.calibration.curve import Optics
-    from fluorox.fluorescence.calibration.limits import detection_limits
-    from fluorox.fluorescence.temperature import BETA
     from fluorox.io.stores.calibration import calibration_json
-    from fluorox.study.steps.calibration import calibration_from_file
-    from fluorox.views.excess import calibration_document
 
-    calibration = calibration_from_file(
+    calibration = fluorox.study.calibration_from_file(
         file,
         options.optional_fluids(refrigerant, lubricant),
         jar_volume_mL=jar_volume,
@@ -76,14 +70,10 @@ def command(
         cluster_by_run=cluster_by_run,
         drop_outliers=drop_outliers,
         correct_to_K=correct_to,
-        beta_per_K=options.optional_measured(beta, beta_u, BETA),
-        optics=Optics(excitation, emission, reference, None if gap is None else gap / 1e3),
+        beta_per_K=options.optional_beta(beta, beta_u),
+        optics=fluorox.fluorescence.Optics(excitation, emission, reference, gap and gap / 1e3),
         spectrum=spectrum_options.settings(baseline, blank_file=blank, bandwidth_nm=bandwidth),
         columns=options.column_names(column),
     )
     files = {out: calibration_json(calibration)} if out else {}
-    rows = calibration.summary() | detection_limits(calibration, alpha=alpha).summary()
-    document = calibration_document(calibration, alpha)
-    finish(
-        calibration, document, as_json=as_json, plot=plot, files=files, tables=[((), rows.items())]
-    )
+    return Drawn(calibration, {"alpha": alpha}, files=files)

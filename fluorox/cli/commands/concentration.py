@@ -3,8 +3,10 @@ from typing import Annotated
 
 import typer
 
+import fluorox
 from fluorox.cli import options
 from fluorox.cli.options import number
+from fluorox.cli.output import Drawn
 
 
 def command(
@@ -31,9 +33,7 @@ def command(
     excitation: options.Excitation = None,
     emission: options.Emission = None,
     reference: options.Reference = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Read a sample's concentration off a calibration, with its interval.
 
     CAL.json is from `calibrate` or `session finish`, or is nistir7051 for the published curve.
@@ -42,55 +42,13 @@ def command(
     Example:
       fluorox concentration nistir7051 --intensity 35
     """
-    from fluorox.cli.assembled import finish
-    from fluorox.core.errors import InputError
-    from fluorox.core.ranges import collected_warnings
-    from fluorox.fluorescence.calibration.curve import Optics
-    from fluorox.fluorescence.calibration.inverse import concentration_from_intensity
-    from fluorox.fluorescence.temperature import BETA
-    from fluorox.io.stores.calibration import load_calibration
-    from fluorox.study.steps.common import with_warnings
-
-    if bool(intensity) == (file is not None):
-        raise InputError("give the sample's reading, as either --intensity or --file.")
-    if not 0 < level < 1:
-        raise InputError(f"--level is {level:g}; it must lie between 0 and 1, as 0.99 does.")
-    curve, readings = load_calibration(calibration), intensity or []
-    notes: list[str] = []
-    if file is not None:
-        from fluorox.study.steps.spectra import intensity_from_file
-
-        with collected_warnings() as notes:
-            read = intensity_from_file(
-                file,
-                wavelength_nm=emission or curve.optics.emission_nm,
-                bandwidth_nm=bandwidth or curve.optics.bandwidth_nm,
-                series=series,
-                excitation_nm=excitation or curve.optics.excitation_nm,
-            )
-        readings = [float(read.value)]  # its noise is part of the scatter about the curve
-    result = concentration_from_intensity(
-        curve,
-        sum(readings) / len(readings),
-        replicates=len(readings),
+    result = fluorox.study.concentration_from_readings(
+        calibration,
+        intensity or (),
+        file=file,
+        series=series,
         temperature_K=temperature,
-        beta_per_K=options.optional_measured(beta, beta_u, BETA),
-        optics=Optics(excitation, emission, reference, bandwidth_nm=bandwidth),
+        beta_per_K=options.optional_beta(beta, beta_u),
+        optics=fluorox.fluorescence.Optics(excitation, emission, reference, bandwidth_nm=bandwidth),
     )
-    result = with_warnings(result, notes)
-    found, rows = result.concentration, result.summary()
-    low, high = found.value - found.expanded(level), found.value + found.expanded(level)
-    answered = "saturated" not in result.flags[0]
-    if answered:
-        rows[f"{100 * level:g} % interval of the concentration"] = f"{low:.4g} to {high:.4g}"
-    document = {
-        "concentration": found,
-        **({} if result.mass_fraction is None else {"mass_fraction": result.mass_fraction}),
-        "concentration_unit": curve.concentration_unit,
-        "interval": [low, high] if answered else None,
-        "level": level,
-        "detected": result.detected,
-        "quantified": result.quantified,
-        "flags": result.flags[0],
-    }
-    finish(result, document, as_json=as_json, plot=plot, tables=[((), rows.items())])
+    return Drawn(result, {"level": level})

@@ -2,10 +2,10 @@ from typing import Annotated, Literal
 
 import typer
 
+import fluorox
 from fluorox.cli import options
 from fluorox.cli.options import number
-
-_MOST_ROWS_PRINTED = 20
+from fluorox.cli.output import Drawn
 
 
 def command(
@@ -50,9 +50,7 @@ def command(
     ] = False,
     column: options.Columns = None,
     csv: options.Csv = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Find the excess surface density Γ from readings at the wall.
 
     FILE has mass_fraction, saturation_temperature_K, superheat_K, and in each row either intensity
@@ -62,14 +60,7 @@ def command(
     Example:
       fluorox excess study/excess_readings.csv --calibration nistir7051
     """
-    from fluorox.cli.assembled import finish
-    from fluorox.fluorescence.calibration.curve import Optics
-    from fluorox.fluorescence.temperature import BETA
-    from fluorox.report import excess_tables
-    from fluorox.study.steps.excess import excess_from_file
-    from fluorox.views.excess import excess_document
-
-    analysis = excess_from_file(
+    analysis = fluorox.study.excess_from_file(
         file,
         calibration,
         gap_mm=gap,
@@ -77,23 +68,13 @@ def command(
         mass_fraction_u=mass_fraction_u,
         temperature_u_K=temperature_u,
         superheat_u_K=superheat_u,
-        beta_per_K=options.optional_measured(beta, beta_u, BETA),
+        beta_per_K=options.optional_beta(beta, beta_u),
         absorption=options.optional_measured(ratio, ratio_u, "absorption ratio"),
-        optics=Optics(excitation, emission, reference),
+        optics=fluorox.fluorescence.Optics(excitation, emission, reference),
         bulk_temperature=bulk_temperature,
         equation=equation,
         fit_exponents=fit_exponents,
         drop_outliers=drop_outliers,
         columns=options.column_names(column),
     )
-    tables = excess_tables.summary_tables(analysis)
-    if len(analysis.layer.gamma) <= _MOST_ROWS_PRINTED:
-        tables.insert(
-            0,
-            (
-                excess_tables.READING_HEADER,
-                excess_tables.reading_rows(analysis.layer, _MOST_ROWS_PRINTED),
-            ),
-        )
-    document = excess_document(analysis) if as_json else {}
-    finish(analysis, document, as_json=as_json, plot=plot, csv=csv, tables=tables)
+    return Drawn(analysis, csv=csv)

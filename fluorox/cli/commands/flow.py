@@ -3,8 +3,10 @@ from typing import Annotated
 
 import typer
 
+import fluorox
 from fluorox.cli import oil_options, options
 from fluorox.cli.options import number
+from fluorox.cli.output import Drawn
 
 app = typer.Typer(
     help="Boiling in a horizontal tube: predict it, reduce a rig's log, or rank the correlations.",
@@ -34,9 +36,7 @@ def predict(
     conductivity: oil_options.Conductivity = None,
     surface_tension: oil_options.SurfaceTension = None,
     csv: options.Csv = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Heat transfer, pressure gradient, void fraction and flow pattern, by every method.
 
     \b
@@ -44,15 +44,10 @@ def predict(
       fluorox flow predict --refrigerant R134a --temperature-K 278 --mass-flux 300
         --heat-flux 10000 --diameter-mm 8 --quality 0.4
     """
-    from fluorox.boiling.flow.prediction import predict_flow
-    from fluorox.boiling.flow.tube import tube_flow
-    from fluorox.cli.assembled import finish
-    from fluorox.fluids.refrigerants.properties import saturation
-    from fluorox.report.flow_tables import prediction_tables
-    from fluorox.views.flow import prediction_document
-
-    flow = tube_flow(
-        saturation(refrigerant, temperature, **oil_options.properties_of(properties)),
+    flow = fluorox.boiling.tube_flow(
+        fluorox.fluids.saturation(
+            refrigerant, temperature, **oil_options.properties_of(properties)
+        ),
         mass_flux,
         heat_flux,
         diameter / 1e3,
@@ -63,9 +58,7 @@ def predict(
         ),
         kandlikar_factor=kandlikar_factor,
     )
-    result = predict_flow(flow)
-    document, tables = prediction_document(result), prediction_tables(result)
-    finish(result, document, as_json=as_json, plot=plot, csv=csv, tables=tables)
+    return Drawn(fluorox.boiling.predict_flow(flow), csv=csv)
 
 
 @app.command()
@@ -110,9 +103,7 @@ def reduce(
     ] = None,
     column: options.Columns = None,
     csv: options.Csv = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Quality, heat transfer coefficient and pressure gradient from a rig's steady runs.
 
     FILE has mass_flow_kg_s, preheater_temperature_C, preheater_power_W, power_W, pressure_kPa and
@@ -125,13 +116,7 @@ def reduce(
       fluorox flow reduce samples/flow_rig.csv --refrigerant R410A --diameter-mm 8
         --length-mm 1000 --bias temperature_K=0.1
     """
-    from fluorox.boiling.flow.rig import Rig
-    from fluorox.cli.assembled import finish
-    from fluorox.report.flow_tables import reduction_tables
-    from fluorox.study.steps.flow import flow_from_file
-    from fluorox.views.flow import reduction_document
-
-    rig = Rig(
+    rig = fluorox.boiling.Rig(
         diameter / 1e3,
         length / 1e3,
         bias=oil_options.named_values(bias, "--bias"),
@@ -141,7 +126,7 @@ def reduce(
         outer_diameter_m=outer_diameter and outer_diameter / 1e3,
         wall_conductivity_W_m_K=wall_conductivity,
     )
-    result = flow_from_file(
+    result = fluorox.study.flow_from_file(
         file,
         refrigerant,
         rig,
@@ -151,8 +136,7 @@ def reduce(
         reference_fluid=reference_refrigerant,
         columns=options.column_names(column),
     )
-    document, tables = reduction_document(result) if as_json else {}, reduction_tables(result)
-    finish(result, document, as_json=as_json, plot=plot, csv=csv, tables=tables)
+    return Drawn(result, csv=csv)
 
 
 @app.command()
@@ -171,9 +155,7 @@ def rank(
     surface_tension: oil_options.SurfaceTension = None,
     column: options.Columns = None,
     csv: options.Csv = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Rank the correlations against measurements, and refit McJimsey's constants.
 
     FILE has mass_flux_kg_m2_s, heat_flux_W_m2, quality, saturation_temperature_K (or pressure_kPa),
@@ -184,12 +166,7 @@ def rank(
     Example:
       fluorox flow rank samples/flow_measured.csv --refrigerant R410A --diameter-mm 8
     """
-    from fluorox.cli.assembled import finish
-    from fluorox.report.flow_tables import ranking_tables
-    from fluorox.study.steps.flow import flow_ranking_from_file
-    from fluorox.views.flow import ranking_document
-
-    result = flow_ranking_from_file(
+    result = fluorox.study.flow_ranking_from_file(
         file,
         refrigerant,
         diameter_m=diameter and diameter / 1e3,
@@ -202,5 +179,4 @@ def rank(
         properties=oil_options.properties_of(properties),
         columns=options.column_names(column),
     )
-    document, tables = ranking_document(result), ranking_tables(result)
-    finish(result, document, as_json=as_json, plot=plot, csv=csv, tables=tables)
+    return Drawn(result, csv=csv)

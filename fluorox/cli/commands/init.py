@@ -3,8 +3,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from fluorox.cli import options
-from fluorox.cli.terminal import say
+import fluorox
+from fluorox.cli.output import Shown
 
 
 def command(
@@ -15,21 +15,14 @@ def command(
             help="The real study; a synthetic one from raw files; or inputs for other commands."
         ),
     ] = "nistir7051",
-    as_json: options.Json = False,
-) -> None:
+) -> Shown:
     """Write an example campaign and its tables, to be edited.
 
     \b
     Example:
       fluorox init study
     """
-    from fluorox.cli.assembled import print_json
-    from fluorox.study.campaign.examples import init_campaign
-
-    campaign = init_campaign(folder, example)
-    if as_json:
-        print_json({"campaign": str(campaign), "warnings": []})
-    elif example == "samples":
-        say(f"Wrote synthetic sample files to {folder}.")
-    else:
-        say(f'Wrote {campaign} and its tables. Edit them, then: fluorox run "{campaign}"')
+    campaign = fluorox.study.init_campaign(folder, example)
+    told = f'Wrote {campaign} and its tables. Edit them, then: fluorox run "{campaign}"'
+    samples = f"Wrote synthetic sample files to {folder}."
+    return Shown(campaign, closing=[samples if example == "samples" else told])

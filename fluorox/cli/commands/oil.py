@@ -1,10 +1,12 @@
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+import fluorox
 from fluorox.cli import options
 from fluorox.cli.options import number
+from fluorox.cli.output import Drawn
+from fluorox.core.errors import InputError
 
 app = typer.Typer(
     help="The oil fraction in a rig: from a density meter, a weighed sample or a bubble point.",
@@ -37,9 +39,7 @@ def meter(
         number("--refrigerant-density-kg-m3", "Of the saturated liquid, in place of CoolProp's."),
     ] = None,
     pure_u: Annotated[float, number("--refrigerant-density-u-kg-m3", _U)] = 0.0,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """From the density of the subcooled liquid, corrected for its compression.
 
     \b
@@ -47,31 +47,18 @@ def meter(
       fluorox oil meter --refrigerant R134a --lubricant Icematic-SW100 --density-kg-m3 1286
         --temperature-K 273.15 --pressure-kPa 600
     """
-    from fluorox.core.errors import InputError
-    from fluorox.fluids.oil_fraction import oil_fraction_from_density
-    from fluorox.fluids.oils import oil_density
-    from fluorox.io.stores.lubricant import load_lubricant
-    from fluorox.stats.inputs import measured
-    from fluorox.study.steps.common import with_warnings
-
-    kelvin = measured(temperature, temperature_u, "temperature")
-    data_sheet, earlier = options.optional_measured(oil_at_15, oil_u, "oil's density"), []
-    if data_sheet is not None and lubricant is None:
-        oil = oil_density(data_sheet, kelvin)
-    elif lubricant is not None and data_sheet is None:
-        record = load_lubricant(lubricant)
-        oil, earlier = record.density(kelvin), record.range_warnings(temperature)
-    else:
+    data_sheet = options.optional_measured(oil_at_15, oil_u, "oil's density")
+    if (data_sheet is None) == (lubricant is None):
         raise InputError("give either --lubricant or --oil-density-kg-m3.")
-    result = oil_fraction_from_density(
+    result = fluorox.study.oil_fraction_from_meter(
         refrigerant,
-        measured(density, density_u, "density"),
-        kelvin,
-        1e3 * measured(pressure, pressure_u, "pressure"),
-        oil,
+        fluorox.stats.measured(density, density_u, "density"),
+        fluorox.stats.measured(temperature, temperature_u, "temperature"),
+        1e3 * fluorox.stats.measured(pressure, pressure_u, "pressure"),
+        data_sheet or fluorox.io.load_lubricant(str(lubricant)),
         refrigerant_density_kg_m3=options.optional_measured(pure, pure_u, "refrigerant's density"),
     )
-    _finish(with_warnings(result, earlier), as_json, plot, compression=result.compression)
+    return Drawn(result)
 
 
 @app.command()
@@ -80,20 +67,15 @@ def sample(
     full: Annotated[float, number("--full-g", "With the sample in it.")],
     vented: Annotated[float, number("--vented-g", "With only the oil left.")],
     balance_u: Annotated[float, number("--balance-u-g", "Standard uncertainty of a weighing.")] = 0,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """From a vessel weighed empty, full, and after the refrigerant is driven off.
 
     \b
     Example:
       fluorox oil sample --empty-g 2100 --full-g 2554 --vented-g 2111.8 --balance-u-g 0.3
     """
-    from fluorox.fluids.oil_fraction import oil_fraction_from_sample
-    from fluorox.stats.inputs import measured
-
-    masses = measured([empty, full, vented], balance_u, "balance") / 1e3
-    _finish(oil_fraction_from_sample(*masses), as_json, plot)
+    masses = fluorox.stats.measured([empty, full, vented], balance_u, "balance") / 1e3
+    return Drawn(fluorox.fluids.oil_fraction_from_sample(*masses))
 
 
 @app.command()
@@ -103,26 +85,13 @@ def bubble_point(
     pressure: Pressure,
     temperature_u: TemperatureU = 0.0,
     pressure_u: PressureU = 0.0,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """From the temperature and pressure of a liquid that just boils, as in a sump.
 
     \b
     Example:
       fluorox oil bubble-point --refrigerant R134a --temperature-K 274.2 --pressure-kPa 293
     """
-    from fluorox.fluids.oil_fraction import oil_fraction_from_bubble_point
-    from fluorox.stats.inputs import measured
-
-    kelvin = measured(temperature, temperature_u, "temperature")
-    pascal = 1e3 * measured(pressure, pressure_u, "pressure")
-    _finish(oil_fraction_from_bubble_point(refrigerant, kelvin, pascal), as_json, plot)
-
-
-def _finish(result: Any, as_json: bool, plot: Path | None, **more: Any) -> None:
-    from fluorox.cli.assembled import finish
-
-    fraction = result.oil_fraction
-    document = {"oil_fraction": fraction, "budget": fraction.budget(), **more}
-    finish(result, document, as_json=as_json, plot=plot)
+    kelvin = fluorox.stats.measured(temperature, temperature_u, "temperature")
+    pascal = 1e3 * fluorox.stats.measured(pressure, pressure_u, "pressure")
+    return Drawn(fluorox.fluids.oil_fraction_from_bubble_point(refrigerant, kelvin, pascal))

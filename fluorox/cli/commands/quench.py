@@ -2,8 +2,10 @@ from typing import Annotated, Literal
 
 import typer
 
+import fluorox
 from fluorox.cli import options, spectrum_options
 from fluorox.cli.options import number
+from fluorox.cli.output import Drawn
 
 
 def command(
@@ -23,9 +25,7 @@ def command(
     ] = "auto",
     series: spectrum_options.Series = None,
     column: options.Columns = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Extrapolate a trace back to the moment of the quench.
 
     FILE is an instrument's export of a trace, or a table of time_s and intensity. Clock times are
@@ -35,13 +35,10 @@ def command(
     Example:
       fluorox quench synthetic/traces/quench_03.csv --quench-time-s 0
     """
-    from fluorox.cli.assembled import finish
     from fluorox.io.tables.clocks import seconds_of
-    from fluorox.stats.inputs import measured
-    from fluorox.study.steps.quench import quench_from_file
 
-    moment = measured(seconds_of(quench_time), quench_time_u, "quench time")
-    quench = quench_from_file(
+    moment = fluorox.stats.measured(seconds_of(quench_time), quench_time_u, "quench time")
+    quench = fluorox.study.quench_from_file(
         file,
         moment,
         model=model,
@@ -49,10 +46,4 @@ def command(
         time_of_day=":" in quench_time,
         columns=options.column_names(column),
     )
-    document = {
-        "intensity": quench.intensity,
-        "mean_intensity": quench.mean_intensity,
-        "model": quench.model,
-        "n_used": quench.used.sum(),
-    }
-    finish(quench, document, as_json=as_json, plot=plot)
+    return Drawn(quench)

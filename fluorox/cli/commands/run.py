@@ -3,7 +3,8 @@ from typing import Annotated
 
 import typer
 
-from fluorox.cli import options
+import fluorox
+from fluorox.cli.output import Drawn
 
 
 def command(
@@ -14,17 +15,16 @@ def command(
             metavar="DIR", help="Folder for the results. Default: results, beside the campaign."
         ),
     ] = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Run a campaign, from its raw files to a report.
 
     \b
     Example:
       fluorox run study/campaign.toml --out results
     """
-    from fluorox.cli.studies import run_and_report
-
     if (campaign / "campaign.toml").is_file():
         campaign /= "campaign.toml"
-    run_and_report(campaign, out or campaign.parent / "results", as_json, plot)
+    study = fluorox.study.run_campaign(campaign)
+    report = fluorox.report.write_study(study, out or campaign.parent / "results")
+    told = f"Open {report} in a browser. Beside it are excess.csv, results.h5 and the figures."
+    return Drawn(study, {"report": report}, closing=[told])

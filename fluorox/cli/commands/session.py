@@ -3,8 +3,10 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+import fluorox
 from fluorox.cli import options
 from fluorox.cli.options import number
+from fluorox.cli.output import Drawn, Shown
 from fluorox.core.errors import InputError
 
 app = typer.Typer(
@@ -30,22 +32,8 @@ Offset = Annotated[bool | None, typer.Option(help="Also fit what a blank reads."
 CorrectTo = Annotated[float | None, number("--correct-to-K", "Bring the readings to this by β.")]
 
 
-def _session(log: Path) -> Any:
-    from fluorox.study.session.bench import Session
-
-    return Session(log)
-
-
-def _confirm(receipt: Any, as_json: bool, plot: Path | None = None) -> None:
-    from fluorox.cli.session_output import confirm
-
-    confirm(receipt, as_json=as_json, plot=plot)
-
-
 def _fit_options(beta: float | None, beta_u: float, **given: Any) -> dict[str, Any]:
-    from fluorox.fluorescence.temperature import BETA
-
-    given["beta_per_K"] = options.optional_measured(beta, beta_u, BETA)
+    given["beta_per_K"] = options.optional_beta(beta, beta_u)
     return {name: value for name, value in given.items() if value is not None}
 
 
@@ -66,20 +54,14 @@ def new(
     reference: options.Reference = None,
     gap: Annotated[float | None, number("--gap-mm", "Gap from the probe to the wall.")] = None,
     title: Annotated[str, typer.Option(metavar="TEXT", help="For the certificate.")] = "",
-    as_json: options.Json = False,
-) -> None:
+) -> Shown:
     """Start a log, for a mixture or, with no fluids, for a dye.
 
     \b
     Example:
       fluorox session new dye.h5 --unit mg/L --model line --offset
     """
-    from fluorox.cli.assembled import print_json
-    from fluorox.cli.terminal import say
-    from fluorox.fluorescence.calibration.curve import Optics
-    from fluorox.study.session.bench import Session
-
-    session = Session.new(
+    session = fluorox.study.Session.new(
         log,
         options.optional_fluids(refrigerant, lubricant),
         concentration_unit=unit,
@@ -87,14 +69,12 @@ def new(
         model=model or "curve",
         offset=bool(offset),
         reference_intensity=reference_intensity,
-        optics=Optics(excitation, emission, reference, None if gap is None else gap / 1e3),
+        optics=fluorox.fluorescence.Optics(excitation, emission, reference, gap and gap / 1e3),
         title=title,
     )
-    if as_json:
-        print_json({"log": str(log), "readings": [], "warnings": []})
-    else:
-        subject = session.settings.fluids or "a dye"
-        say(f"Started {log}, for {subject}. Go on with `fluorox session add`, or `prompt`.")
+    subject = session.settings.fluids or "a dye"
+    told = f"Started {log}, for {subject}. Go on with `fluorox session add`, or `prompt`."
+    return Shown(session, closing=[told])
 
 
 @app.command()
@@ -116,16 +96,14 @@ def add(
     run: Run = None,
     time: Time = None,
     note: Note = "",
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Log a reading, and see how it fits the others.
 
     \b
     Example:
       fluorox session add jars.h5 --mass-fraction 0.02 --temperature-K 297.6 --intensity 2.7
     """
-    receipt = _session(log).add(
+    receipt = fluorox.study.Session(log).add(
         intensity,
         mass_fraction=mass_fraction,
         lubricant_mass_kg=None if oil is None else oil / 1e3,
@@ -141,11 +119,11 @@ def add(
         bandwidth_nm=bandwidth,
         series=series,
     )
-    _confirm(receipt, as_json, plot)
+    return Drawn(receipt, logged=True)
 
 
 @app.command()
-def prompt(log: Log, plot: options.Plot = None) -> None:
+def prompt(log: Log, plot: options.Plot = None, verbose: options.Verbose = False) -> None:
     """Log reading after reading, by answering questions.
 
     \b
@@ -154,25 +132,23 @@ def prompt(log: Log, plot: options.Plot = None) -> None:
     """
     from fluorox.cli.session_prompt import prompt_for_readings
 
-    prompt_for_readings(_session(log), plot)
+    prompt_for_readings(fluorox.study.Session(log), plot, verbose)
 
 
 @app.command("import")
 def import_table(
-    log: Log,
-    file: options.File,
-    run: Run = None,
-    column: options.Columns = None,
-    as_json: options.Json = False,
-) -> None:
+    log: Log, file: options.File, run: Run = None, column: options.Columns = None
+) -> Shown:
     """Log the readings of a table such as `calibrate` takes.
 
     \b
     Example:
       fluorox session import jars.h5 study/calibration.csv
     """
-    receipt = _session(log).import_table(file, run=run, columns=options.column_names(column))
-    _confirm(receipt, as_json)
+    receipt = fluorox.study.Session(log).import_table(
+        file, run=run, columns=options.column_names(column)
+    )
+    return Shown(receipt)
 
 
 @app.command()
@@ -182,15 +158,16 @@ def check(
     reference: Annotated[float | None, number("--reference", "What the reference reads.")] = None,
     time: Time = None,
     note: Note = "",
-    as_json: options.Json = False,
-) -> None:
+) -> Shown:
     """Log a check of the zero or the reference, to correct for drift.
 
     \b
     Example:
       fluorox session check jars.h5 --zero 0.1 --reference 99.6
     """
-    _confirm(_session(log).check(zero=zero, reference=reference, time=time, note=note), as_json)
+    return Shown(
+        fluorox.study.Session(log).check(zero=zero, reference=reference, time=time, note=note)
+    )
 
 
 @app.command()
@@ -198,15 +175,14 @@ def strike(
     log: Log,
     entry: EntryNumber,
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why it is wrong.")],
-    as_json: options.Json = False,
-) -> None:
+) -> Shown:
     """Leave an entry out of the fit. It stays in the log.
 
     \b
     Example:
       fluorox session strike jars.h5 7 --reason "bubble on the probe"
     """
-    _confirm(_session(log).strike(entry, reason), as_json)
+    return Shown(fluorox.study.Session(log).strike(entry, reason))
 
 
 @app.command()
@@ -214,39 +190,26 @@ def restore(
     log: Log,
     entry: EntryNumber,
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why it is right.")] = "",
-    as_json: options.Json = False,
-) -> None:
+) -> Shown:
     """Let an entry that was struck out count again.
 
     \b
     Example:
       fluorox session restore jars.h5 7
     """
-    _confirm(_session(log).restore(entry, reason), as_json)
+    return Shown(fluorox.study.Session(log).restore(entry, reason))
 
 
 @app.command()
-def show(
-    log: Log,
-    model: Model = None,
-    offset: Offset = None,
-    csv: options.Csv = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+def show(log: Log, model: Model = None, offset: Offset = None, csv: options.Csv = None) -> Drawn:
     """List the entries, and fit the curve.
 
     \b
     Example:
       fluorox session show jars.h5 --plot curve.png
     """
-    from fluorox.cli import assembled as output
-    from fluorox.cli.session_output import entries_table, state_document
-
-    state = _session(log).show(**_fit_options(None, 0, model=model, offset=offset))
-    tables = [entries_table(state), ((), state.summary().items())]
-    document = state_document(state)
-    output.finish(state, document, as_json=as_json, plot=plot, csv=csv, tables=tables)
+    state = fluorox.study.Session(log).show(**_fit_options(None, 0, model=model, offset=offset))
+    return Drawn(state, csv=csv)
 
 
 @app.command("next")
@@ -259,29 +222,19 @@ def next_reading(
         list[float] | None, number("--concentration", "The same, for a dye.")
     ] = None,
     highest: Annotated[float | None, number("--highest", "The richest sample to propose.")] = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Shown:
     """Find the reading that would most reduce the uncertainty.
 
     \b
     Example:
       fluorox session next jars.h5 --mass-fraction 0.005 --mass-fraction 0.02
     """
-    from fluorox.cli import assembled as output
-
-    session = _session(log)
+    session = fluorox.study.Session(log)
     targets = mass_fraction if session.settings.fluids else concentration
     if not targets or (mass_fraction and concentration):
         flag = "--mass-fraction" if session.settings.fluids else "--concentration"
         raise InputError(f"{log}: say where this calibration will be used, with {flag} alone.")
-    plan = session.next(targets, highest=highest)
-    document = {
-        **vars(plan.best),
-        "alternative": vars(plan.alternative) if plan.alternative else None,
-        "relative_u": plan.relative_u,
-        "flags": ["not_fitted"] if plan.relative_u is None else [],
-    }
-    output.finish(plan, document, as_json=as_json)
+    return Shown(session.next(targets, highest=highest))
 
 
 @app.command()
@@ -296,38 +249,32 @@ def finish(
     correct_to: CorrectTo = None,
     beta: options.Beta = None,
     beta_u: options.BetaU = 0.0,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Write the calibration file and its certificate. The log stays open.
 
     \b
     Example:
       fluorox session finish jars.h5 --out cal.json
     """
-    from fluorox.cli import assembled as output
-    from fluorox.cli.session_output import curve_document
     from fluorox.io.stores.calibration import calibration_json
     from fluorox.report.certificate import certificate_html
 
     fit = _fit_options(beta, beta_u, model=model, offset=offset, correct_to_K=correct_to)
-    state = _session(log).finish(**fit)
+    state = fluorox.study.Session(log).finish(**fit)
     out = out or log.with_suffix(".json")
     certificate = certificate or out.parent / f"{out.stem}.html"
     if out.resolve() == certificate.resolve():
         raise InputError(f"{out} cannot be both files. Give --out a name that ends in .json.")
+    assert state.calibration is not None
     files = {out: calibration_json(state.calibration), certificate: certificate_html(state)}
-    document = curve_document(state) | {"calibration": str(out), "certificate": str(certificate)}
-    output.finish(state, document, as_json=as_json, plot=plot, files=files)
+    return Drawn(state, {"calibration": out, "certificate": certificate}, files=files)
 
 
 @app.command()
 def compare(
     first: Annotated[Path, typer.Argument(metavar="FIRST", show_default=False)],
     second: Annotated[Path, typer.Argument(metavar="SECOND", show_default=False)],
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Test whether two calibrations differ beyond their uncertainty.
 
     Each is a calibration file, a log, or nistir7051 for the published curve.
@@ -336,16 +283,10 @@ def compare(
     Example:
       fluorox session compare cal.json nistir7051
     """
-    from fluorox.cli import assembled as output
-    from fluorox.fluorescence.calibration.comparison import compare_calibrations
-    from fluorox.io.stores.calibration import load_calibration
-
-    curves = [
-        _session(path).finish().calibration
+    curves: list[Any] = [
+        fluorox.study.Session(path).finish().calibration
         if path.suffix.casefold() in (".h5", ".hdf5", ".hdf")
-        else load_calibration(path)
+        else fluorox.io.load_calibration(path)
         for path in (first, second)
     ]
-    found = compare_calibrations(*curves)
-    names = ("differ", "p_value", "slope_ratio", "largest_difference")
-    output.finish(found, {name: getattr(found, name) for name in names}, as_json=as_json, plot=plot)
+    return Drawn(fluorox.fluorescence.compare_calibrations(*curves))

@@ -2,8 +2,10 @@ from typing import Annotated
 
 import typer
 
+import fluorox
 from fluorox.cli import options, spectrum_options
 from fluorox.cli.options import number
+from fluorox.cli.output import Drawn
 
 
 def command(
@@ -28,9 +30,7 @@ def command(
     ] = 0.05,
     column: options.Columns = None,
     csv: options.Csv = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Prepare a spectrum, find its peaks and read it off.
 
     The steps are taken in the order of their options below.
@@ -40,10 +40,7 @@ def command(
       fluorox spectrum samples/synthetic_matrix.txt --excitation-nm 390 --baseline-nm 620-650
         --wavelength-nm 467 --bandwidth-nm 10
     """
-    from fluorox.cli.assembled import finish
     from fluorox.io.spectra_tables import spectra_csv
-    from fluorox.study.steps.spectra import spectrum_from_file
-    from fluorox.views.records import TextTable
 
     settings = spectrum_options.settings(
         baseline,
@@ -57,7 +54,7 @@ def command(
         filter_file=filter_file,
         filter_series=filter_series,
     )
-    result = spectrum_from_file(
+    result = fluorox.study.spectrum_from_file(
         file,
         settings,
         wavelength_nm=wavelength,
@@ -66,17 +63,4 @@ def command(
         prominence=prominence,
         columns=options.column_names(column),
     )
-    prepared, peaks = result.prepared, [vars(peak) for peak in result.peaks]
-    document = {
-        "kind": prepared.kind,
-        "intensity": result.intensity,
-        "peaks": peaks,
-        "wavelength_nm": prepared.wavelength_nm,
-        "y": prepared.usable,
-        "flags": ["no_wavelength"] if result.intensity is None else [],
-    }
-    tables: list[TextTable] = [((), result.summary().items())]
-    if peaks:
-        tables.append((("peak (nm)", "height", "width (nm)"), [[*p.values()] for p in peaks]))
-    files = {csv: spectra_csv([prepared])} if csv else {}
-    finish(result, document, as_json=as_json, plot=plot, files=files, tables=tables)
+    return Drawn(result, files={csv: spectra_csv([result.prepared])} if csv else {})

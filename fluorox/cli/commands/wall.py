@@ -3,10 +3,10 @@ from typing import Annotated
 
 import typer
 
+import fluorox
 from fluorox.cli import options
 from fluorox.cli.options import number
-
-_MOST_SHOWN = 40
+from fluorox.cli.output import Drawn
 
 
 def command(
@@ -35,9 +35,7 @@ def command(
     ] = None,
     column: options.Columns = None,
     csv: options.Csv = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Find heat flux and wall temperature from thermocouples in a block.
 
     FILE has x_mm (depth), y_mm (from the centre) and temperature_K, and may have scan. With
@@ -50,11 +48,7 @@ def command(
       fluorox wall samples/wall_logger.csv --positions samples/wall_positions.csv
         --conductivity samples/wall_conductivity.csv --width-mm 100 --csv scans.csv
     """
-    from fluorox.cli.assembled import finish
-    from fluorox.study.steps.wall import wall_from_file
-    from fluorox.views.wall import wall_document
-
-    result = wall_from_file(
+    result = fluorox.study.wall_from_file(
         file,
         conductivity,
         positions=positions,
@@ -63,13 +57,4 @@ def command(
         temperature_unit=unit,
         columns=options.column_names(column),
     )
-    fit = result.fit
-    header = "Scan", "Heat flux (kW/m²)", "Wall temperature (K)", "Residual s.d. (K)"
-    rows = [
-        (label, fit.heat_flux[i] / 1e3, fit.wall_temperature[i], float(f"{fit.residual_sd[i]:.2g}"))
-        for i, label in enumerate(fit.scan[:_MOST_SHOWN])
-    ]
-    more = fit.scan.size - _MOST_SHOWN
-    rest = [(f"{more} more: use --csv", "", "", "")] if more > 0 else []
-    document = wall_document(result) if as_json else {}
-    finish(result, document, as_json=as_json, plot=plot, csv=csv, tables=[(header, [*rows, *rest])])
+    return Drawn(result, csv=csv)

@@ -3,8 +3,10 @@ from typing import Annotated, Any
 
 import typer
 
+import fluorox
 from fluorox.cli import options, spectrum_options
 from fluorox.cli.options import number
+from fluorox.cli.output import Drawn
 
 
 def _range(flag: str) -> Any:
@@ -38,9 +40,7 @@ def command(
     cell: spectrum_options.Cell = 10,
     absorbance_path: spectrum_options.AbsorbancePath = 10,
     column: options.Columns = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
-) -> None:
+) -> Drawn:
     """Find the best excitation and emission wavelengths, with the scatter masked.
 
     Give an excitation-emission matrix, or emission scans, or one excitation and one emission scan.
@@ -49,9 +49,7 @@ def command(
     Example:
       fluorox wavelengths samples/synthetic_matrix.txt --plot wavelengths.png
     """
-    from fluorox.cli.assembled import finish
     from fluorox.fluorescence.spectra.wavelengths import RAMAN_SHIFTS_PER_CM
-    from fluorox.study.steps.spectra import wavelengths_from_files
 
     settings = spectrum_options.settings(
         None,
@@ -60,7 +58,7 @@ def command(
         cell_mm=cell,
         absorbance_path_mm=absorbance_path,
     )
-    choice = wavelengths_from_files(
+    choice = fluorox.study.wavelengths_from_files(
         files,
         settings,
         excitation_nm=excitation or (),
@@ -71,5 +69,4 @@ def command(
         excitation_range_nm=spectrum_options.span(excitation_range) if excitation_range else None,
         emission_range_nm=spectrum_options.span(emission_range) if emission_range else None,
     )
-    document = {key: getattr(choice, key) for key in ("excitation_nm", "emission_nm", "intensity")}
-    finish(choice, document, as_json=as_json, plot=plot)
+    return Drawn(choice)

@@ -7,7 +7,7 @@ from fluorox.fluorescence.calibration.comparison import Comparison
 from fluorox.fluorescence.calibration.curve import Calibration
 from fluorox.fluorescence.calibration.inverse import Concentration
 from fluorox.report.plotting import figure_of
-from fluorox.report.style import BAND, CROSSED, INK, PALE_BAND, RINGED, new_figure, points
+from fluorox.report.style import CROSSED, INK, PALE_BAND, RINGED, band, new_figure, points
 from fluorox.study.session.receipt import Receipt
 from fluorox.study.session.state import SessionState
 
@@ -20,13 +20,10 @@ def calibration_figure(calibration: Calibration) -> Figure:
     top, bottom = figure.subplots(2, sharex=True, height_ratios=[2, 1])
     grid = np.linspace(0, calibration.concentration_range[1], 200)
     curve = calibration.intensity(grid)
-    bands = (
-        (calibration.new_reading(grid).U95, PALE_BAND, "95 % prediction band"),
-        (curve.U95, BAND, "95 % confidence band"),
-    )
+    predicted = calibration.new_reading(grid).U95
     for axes, middle in ((top, curve.value), (bottom, np.zeros(grid.size))):
-        for width, color, label in bands:
-            axes.fill_between(grid, middle - width, middle + width, color=color, lw=0, label=label)
+        band(axes, grid, middle, predicted, color=PALE_BAND, label="95 % prediction band")
+        band(axes, grid, middle, curve.U95)
         axes.plot(grid, middle, color=INK, label="fit")
 
     if readings := calibration.readings:
@@ -67,8 +64,7 @@ def concentration_figure(found: Concentration) -> Figure:
 def comparison_figure(comparison: Comparison) -> Figure:
     figure = new_figure()
     axes, c, gap = figure.subplots(), comparison.concentration, comparison.difference
-    low, high = gap.value - gap.U95, gap.value + gap.U95
-    axes.fill_between(c, low, high, color=BAND, lw=0, label="95 % confidence band")
+    band(axes, c, gap.value, gap.U95)
     axes.plot(c, gap.value, color=INK, label="second less first")
     axes.axhline(0, color=INK, lw=0.6, ls=":")
     axes.set(xlabel=_axis_label(comparison.concentration_unit), ylabel="Difference in intensity")

@@ -6,7 +6,17 @@ from matplotlib.figure import Figure
 from fluorox.excess.dimensionless import DimensionlessFit
 from fluorox.excess.surface_density import ExcessLayer
 from fluorox.report.plotting import figure_of
-from fluorox.report.style import BAND, COLORS, INK, RINGED, new_figure, percent_oil, points, styled
+from fluorox.report.style import (
+    BAND,
+    COLORS,
+    INK,
+    RINGED,
+    band,
+    new_figure,
+    percent_oil,
+    points,
+    styled,
+)
 from fluorox.study.campaign.results import StudyResult
 from fluorox.study.steps.excess import ExcessAnalysis
 
@@ -62,14 +72,7 @@ def dimensionless_figure(fit: DimensionlessFit) -> Figure:
     scale = 10.0**-exponent
     grid = np.linspace(0, 1.05 * fit.group[fit.used].max(), 2)
     line = grid / fit.constant
-    axes.fill_between(
-        grid * scale,
-        line.value - line.U95,
-        line.value + line.U95,
-        color=BAND,
-        lw=0,
-        label="95 % confidence band",
-    )
+    band(axes, grid * scale, line.value, line.U95)
     axes.plot(grid * scale, line.value, color=INK, label=f"fit of Eq. {fit.equation}")
     fractions = np.unique(fit.mass_fraction[fit.used])
     series = {"readings": fit.used}

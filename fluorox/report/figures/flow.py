@@ -14,9 +14,9 @@ from fluorox.boiling.flow.prediction import FlowPrediction, predict_flow
 from fluorox.boiling.flow.ranking import FlowRanking
 from fluorox.boiling.flow.reduction import FlowReduction
 from fluorox.core.ranges import collected_warnings
-from fluorox.report.flow_tables import QUANTITIES
 from fluorox.report.plotting import figure_of
 from fluorox.report.style import COLORS, INK, PALE_BAND, new_figure, percent_oil, points
+from fluorox.views.flow import QUANTITIES
 
 _DASHES = ("-", "--", "-.", ":")
 _GREYS = ListedColormap([str(shade) for shade in (0.98, 0.9, 0.94, 0.86, 0.97, 0.93, 0.99)])

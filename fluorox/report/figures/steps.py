@@ -9,7 +9,7 @@ from fluorox.fluorescence.absorption import Absorption
 from fluorox.fluorescence.quench import Quench
 from fluorox.fluorescence.temperature import BetaFit
 from fluorox.report.plotting import figure_of
-from fluorox.report.style import BAND, COLORS, CROSSED, INK, new_figure, points
+from fluorox.report.style import BAND, COLORS, CROSSED, INK, band, new_figure, points
 
 
 @figure_of.register
@@ -20,14 +20,7 @@ def density_figure(fit: DensityFit) -> Figure:
     line = fit.line.at(grid)
     residuals = fit.density - fit.line.at(fit.temperature).value
     for axes, middle, y in ((top, line.value, fit.density), (bottom, 0 * grid, residuals)):
-        axes.fill_between(
-            grid,
-            middle - line.U95,
-            middle + line.U95,
-            color=BAND,
-            lw=0,
-            label="95 % confidence band",
-        )
+        band(axes, grid, middle, line.U95)
         axes.plot(grid, middle, color=INK, label="fit")
         axes.plot(fit.temperature[fit.used], y[fit.used], **points(0, y.size), label="readings")
         if not fit.used.all():

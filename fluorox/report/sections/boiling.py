@@ -1,22 +1,18 @@
 """What a study's report says of pool boiling."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from fluorox.boiling.pool.comparison import Comparison, PoolBoiling, nearest_fluids
+from fluorox.boiling.pool.comparison import PoolBoiling, nearest_fluids
 from fluorox.boiling.pool.ratio import heat_flux_ratio, in_kilowatts
 from fluorox.excess.surface_density import ExcessLayer
-from fluorox.report.boiling_tables import curve_table, ratio_table
 from fluorox.report.figures import boiling as figures
-from fluorox.report.pages import Grid, Picture, Section, summary_grid
+from fluorox.report.pages import Picture, Section
 from fluorox.report.plotting import plot
-from fluorox.stats.arrays import in_words
 from fluorox.study.campaign.boiling import BoilingStep
-from fluorox.views.display import shown
-
-
-def boiling_verdicts(step: BoilingStep) -> list[str]:
-    """Whether the oil helps or hurts: a sentence for each fluid that was compared."""
-    return [_verdict(comparison) for comparison in step.pool.comparisons]
+from fluorox.views import Table, tables_of
+from fluorox.views.boiling import curve_table, ratio_table
 
 
 def boiling_sections(step: BoilingStep, layer: ExcessLayer) -> list[Section]:
@@ -26,13 +22,14 @@ def boiling_sections(step: BoilingStep, layer: ExcessLayer) -> list[Section]:
         caption += " The correlations are for the pure refrigerant."
     curves = Section(
         "Boiling curves",
-        [Picture("boiling_curves", figures.curves_figure(pool), caption), Grid(*curve_table(pool))],
+        [Picture("boiling_curves", figures.curves_figure(pool), caption), curve_table(pool)],
     )
     if pool.overlay and pool.overlay.boiling_constant:
-        curves.blocks.append(summary_grid(pool.overlay.boiling_constant))
+        curves.blocks.extend(tables_of(pool.overlay.boiling_constant))
     if step.wall:
         caption = "The thermocouples of the scan of highest heat flux, and what every scan gives."
-        curves.blocks.extend([Picture("wall", plot(step.wall), caption), summary_grid(step.wall)])
+        scans = [replace(table, fold="The scans") for table in tables_of(step.wall)]
+        curves.blocks.extend([Picture("wall", plot(step.wall), caption), *scans])
     if not any(comparison.ratio for comparison in pool.comparisons):
         return [curves]
     caption = (
@@ -41,25 +38,9 @@ def boiling_sections(step: BoilingStep, layer: ExcessLayer) -> list[Section]:
     )
     ratios = Section(
         "What the oil does to boiling",
-        [Picture("boiling_ratios", figures.ratios_figure(pool), caption), Grid(*ratio_table(pool))],
+        [Picture("boiling_ratios", figures.ratios_figure(pool), caption), ratio_table(pool)],
     )
     return [curves, ratios, _against_gamma(pool, layer)]
-
-
-def _verdict(comparison: Comparison) -> str:
-    fluid, reference, ratio = comparison.fluid, comparison.reference, comparison.ratio
-    if ratio is None:
-        return f"The curves of {fluid} and {reference} do not overlap."
-    mean = f"its mean heat flux ratio is {shown(ratio.summary()['mean'])}"
-    if not ratio.has_band:
-        return f"For {fluid} against {reference}, {mean}, of unknown uncertainty."
-    claims = [
-        f"{verb} from {in_words(in_kilowatts((stretch,)) for stretch in ranges)} kW/m²"
-        for verb, ranges in (("helps", ratio.gain), ("hurts", ratio.loss))
-        if ranges
-    ]
-    claim = ", but ".join(claims) or "makes no clear difference at any one heat flux"
-    return f"Against {reference}, {fluid} {claim}; {mean}."
 
 
 def _against_gamma(pool: PoolBoiling, layer: ExcessLayer) -> Section:
@@ -96,5 +77,5 @@ def _against_gamma(pool: PoolBoiling, layer: ExcessLayer) -> Section:
     section.blocks.append(
         Picture("ratio_gamma", figures.ratio_against_gamma_figure(marks), caption)
     )
-    section.blocks.append(Grid(("Mixture", "Γ (kg/m²)", "Mean ratio"), rows))
+    section.blocks.append(Table(("Mixture", "Γ (kg/m²)", "Mean ratio"), rows))
     return section

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from fluorox.report.pages import Grid, Picture, Section, summary_grid
+from fluorox.report.pages import Picture, Section
 from fluorox.report.plotting import plot
 from fluorox.report.style import percent_oil
 from fluorox.stats.arrays import in_words
 from fluorox.study.campaign.films import FilmComparison, MixtureFilm
+from fluorox.views import Table, tables_of
 
 _HEADER = (
     "Mixture",
@@ -31,7 +32,7 @@ def film_sections(comparison: FilmComparison | None) -> list[Section]:
             "were tracked as they left the wall. Fritz's diameter is for the pure refrigerant, at "
             f"a contact angle of {angles}. The excess-layer model (NISTIR 7051, Eq. J.1) gives a "
             "radius, as an order of magnitude; the figure doubles it.",
-            Grid(_HEADER, [_row(film) for film in films]),
+            Table(_HEADER, [_row(film) for film in films]),
         ],
     )
     if spots := [film.file for film in films if film.footprints]:
@@ -50,7 +51,7 @@ def film_sections(comparison: FilmComparison | None) -> list[Section]:
                 "frequency, and the bubbles' sizes and speeds."
             )
             section.blocks.extend(
-                [Picture(f"film-{number}", plot(found), caption), summary_grid(found)]
+                [Picture(f"film-{number}", plot(found), caption), *tables_of(found)]
             )
     return [section]
 

@@ -1,18 +1,24 @@
 """What a study's report says, section by section, with the answer first."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from fluorox.core.notices import Level, as_notice, with_remedy
 from fluorox.excess.surface_density import ExcessLayer
-from fluorox.report import excess_tables
 from fluorox.report.figures.excess import budget_figure
-from fluorox.report.pages import Grid, Notes, Picture, Section, summary_grid
+from fluorox.report.pages import Notes, Picture, Section
 from fluorox.report.plotting import plot
-from fluorox.report.sections.boiling import boiling_sections, boiling_verdicts
+from fluorox.report.sections.boiling import boiling_sections
 from fluorox.report.sections.film import film_sections
 from fluorox.report.style import percent_oil
 from fluorox.stats.arrays import in_words
 from fluorox.study.campaign.results import StudyResult
+from fluorox.views import Table, tables_of
+from fluorox.views.boiling import verdict
 from fluorox.views.display import shown
+from fluorox.views.excess import mixture_table, reading_table
+from fluorox.views.spelling import campaign_key
 
 _MOST_ROWS = 1000
 _MOST_BUDGETS = 7
@@ -23,13 +29,14 @@ def study_sections(study: StudyResult) -> list[Section]:
     layer = study.excess.layer
     sections = [
         _answer(study),
+        _notices(study, "warning"),
         _calibration(study),
         _readings(layer),
         _dimensionless(study),
         _budget(layer),
         *(boiling_sections(study.boiling, layer) if study.boiling else ()),
         *film_sections(study.films),
-        Section("Flags and warnings", [Notes(study.warnings)]),
+        _notices(study, "note"),
         _steps(study),
         _provenance(study),
     ]
@@ -45,20 +52,26 @@ def _answer(study: StudyResult) -> Section:
         f"from {len(layer.gamma)} readings. Each ± is a 95 % interval."
     )
     if layer.mixtures:
-        section.blocks.append(Grid(excess_tables.MIXTURE_HEADER, excess_tables.mixture_rows(layer)))
+        section.blocks.append(mixture_table(layer))
     if fit:
         section.blocks.append(
             f"The dimensionless Γ (NISTIR 7051, Eq. {fit.equation}) is {shown(fit.constant)}."
         )
-    if study.boiling and (verdicts := boiling_verdicts(study.boiling)):
+    if study.boiling and (verdicts := list(map(verdict, study.boiling.pool.comparisons))):
         section.blocks.extend(
             ["What the oil does to the heat flux at equal superheat:", Notes(verdicts)]
         )
     section.blocks.append(
-        f"Flagged readings: {np.count_nonzero(layer.flag_bits)}; see Flags and warnings. "
+        f"Flagged readings: {np.count_nonzero(layer.flag_bits)}. "
         f"Not counted in the uncertainty: {in_words(layer.not_counted)}."
     )
     return section
+
+
+def _notices(study: StudyResult, level: Level) -> Section:
+    notices = [notice for notice in map(as_notice, study.warnings) if notice.level == level]
+    texts = [with_remedy(notice, notice.remedy, campaign_key) for notice in notices]
+    return Section(f"{level.title()}s", [Notes(texts, urgent=level == "warning")] if texts else [])
 
 
 def _calibration(study: StudyResult) -> Section:
@@ -67,7 +80,7 @@ def _calibration(study: StudyResult) -> Section:
     )
     return Section(
         "Calibration",
-        [Picture("calibration", plot(study.calibration), caption), summary_grid(study.calibration)],
+        [Picture("calibration", plot(study.calibration), caption), *tables_of(study.calibration)],
     )
 
 
@@ -86,14 +99,8 @@ def _readings(layer: ExcessLayer) -> Section:
             "The exact two-layer balance, which does not assume a thin layer, gives "
             f"{ratio.min():.3f} to {ratio.max():.3f} times these values."
         )
-    fold = (
-        "Every reading"
-        if len(layer.gamma) <= _MOST_ROWS
-        else f"The first {_MOST_ROWS} readings; excess.csv has all"
-    )
-    section.blocks.append(
-        Grid(excess_tables.READING_HEADER, excess_tables.reading_rows(layer, _MOST_ROWS), fold)
-    )
+    fold = "Every reading" if len(layer.gamma) <= _MOST_ROWS else "The first of those in excess.csv"
+    section.blocks.append(replace(reading_table(layer, _MOST_ROWS), fold=fold))
     return section
 
 
@@ -104,7 +111,7 @@ def _dimensionless(study: StudyResult) -> Section:
             "Γ against the group (ρ_L − c) x^m T σ P_r^n / ((1 − x) ρ_L h_fg ΔT). "
             "The dimensionless Γ is the inverse of the line's slope."
         )
-        section.blocks.extend([Picture("dimensionless", plot(fit), caption), summary_grid(fit)])
+        section.blocks.extend([Picture("dimensionless", plot(fit), caption), *tables_of(fit)])
     return section
 
 
@@ -124,7 +131,7 @@ def _budget(layer: ExcessLayer) -> Section:
             "What each input adds to the uncertainty of each mixture's mean. They add in squares."
         )
         section.blocks.append(
-            Grid(("Mixture", "u (kg/m²)", "Degrees of freedom", "What matters most"), rows)
+            Table(("Mixture", "u (kg/m²)", "Degrees of freedom", "What matters most"), rows)
         )
         section.blocks.append(Picture("budget", budget_figure(layer), caption))
     return section
@@ -143,7 +150,7 @@ def _steps(study: StudyResult) -> Section:
         ),
     ):
         if step:
-            section.blocks.extend([Picture(name, plot(step), caption), summary_grid(step)])
+            section.blocks.extend([Picture(name, plot(step), caption), *tables_of(step)])
     if traces := study.excess.traces:
         caption = f"The first quench trace, {traces[0].file}."
         rows = [
@@ -152,7 +159,7 @@ def _steps(study: StudyResult) -> Section:
         ]
         section.blocks.append(Picture("quench", plot(traces[0].quench), caption))
         section.blocks.append(
-            Grid(("Row", "Trace", "Model", "At the quench", "Mean"), rows, "Every trace")
+            Table(("Row", "Trace", "Model", "At the quench", "Mean"), rows, fold="Every trace")
         )
     return section
 
@@ -164,9 +171,9 @@ def _provenance(study: StudyResult) -> Section:
         f"with correlations. Refrigerant properties: CoolProp {study.coolprop_version}. "
         "results.h5 holds the settings and each file's full SHA-256."
     )
-    files = Grid(
+    files = Table(
         ("File", "SHA-256 begins"),
         [(file.name, file.sha256[:16]) for file in study.inputs[:_MOST_ROWS]],
-        "" if len(study.inputs) <= _MOST_FILES else f"The {len(study.inputs)} input files",
+        fold="" if len(study.inputs) <= _MOST_FILES else f"The {len(study.inputs)} input files",
     )
     return Section("Method and inputs", [text, files])

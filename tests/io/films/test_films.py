@@ -1,5 +1,4 @@
 import csv
-import json
 import pickle
 import struct
 
@@ -8,7 +7,6 @@ import pytest
 import tifffile
 from PIL import Image
 
-from fluorox.cli.film_reading import show_film
 from fluorox.core.errors import InputError
 from fluorox.io.films.opening import DamagedFrame, is_film, open_film
 from fluorox.study.film.summary import summarise_film
@@ -279,13 +277,11 @@ def test_an_overwritten_size_field_costs_one_frame(write):
     assert summary.damaged_frames == (3,) and "frame 3 " in summary.warnings[0]
 
 
-def test_show_film(write, tmp_path, capsys):
-    show_film(write("a.cine", cine(noise())), fps=None, as_json=True, plot=tmp_path / "a.png")
-    document = json.loads(capsys.readouterr().out)
+def test_read_describes_a_film(write, tmp_path, cli):
+    document = cli.json("read", write("a.cine", cine(noise())), "--plot", "a.png")
     assert [document[key] for key in ("frames", "height", "width", "fps")] == [6, 10, 16, 1000]
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     tifffile.imwrite(tmp_path / "a.tif", noise())
-    show_film(tmp_path / "a.tif", fps=None, as_json=True, plot=None)
-    document = json.loads(capsys.readouterr().out)
+    document = cli.json("read", "a.tif")
     assert (document["fps"], document["flags"]) == (None, ["fps_unknown"])
-    assert "--fps" in document["warnings"][0]
+    assert "--fps" in cli("read", "a.tif", "--verbose").err
