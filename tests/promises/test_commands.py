@@ -76,8 +76,9 @@ def json_paths(item, path=""):
         for key, value in item.items():
             yield from json_paths(value, f"{path}.{key}" if path else key)
     elif isinstance(item, list):
-        # A list of warnings or flags may well become empty.
-        for element in [one for one in item if not isinstance(one, str)] or [None]:
+        # A list of notices, warnings or flags may well become empty.
+        kept = [] if path == "notices" else [one for one in item if not isinstance(one, str)]
+        for element in kept or [None]:
             yield from json_paths(element, f"{path}[]")
     else:
         yield f"{path}: {KINDS[type(item)]}" if type(item) in KINDS else path
