@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from fluorox.core.notices import Remedy, Spelling, settings_of, with_remedy
+from fluorox.core.notices import Notice, Remedy, Setting, Spelling, settings_of, with_remedy
 
 
 class InputError(ValueError):
@@ -14,11 +14,14 @@ class InputError(ValueError):
     which settings would mend it.
     """
 
+    code = "bad_input"
+
     def __init__(
-        self, reason: str, *, row: int | None = None, code: str = "bad_input", remedy: Remedy = None
+        self, reason: str, *, row: int | None = None, code: str = "", remedy: Remedy = None
     ) -> None:
         super().__init__(reason)
-        self.reason, self.row, self.code, self.remedy = reason, row, code, settings_of(remedy)
+        self.reason, self.row, self.remedy = reason, row, settings_of(remedy)
+        self.code = code or self.code
 
     @property
     def text(self) -> str:
@@ -28,14 +31,52 @@ class InputError(ValueError):
     def spelled(self, spell: Spelling) -> str:
         return with_remedy(self.text, self.remedy, spell)
 
-    def reworded(self, reason: str) -> "InputError":
-        return InputError(reason, code=self.code, remedy=list(self.remedy))
+    def reworded(self, reason: str, row: int | None = None) -> "InputError":
+        return InputError(reason, row=row, code=self.code, remedy=list(self.remedy))
 
     def about(self, subject: object) -> "InputError":
         return self.reworded(f"{subject}: {self.text}")
 
+    def names(self, place: object) -> bool:
+        """Whether the message opens with that file already, so that it need not be said twice."""
+        return self.reason.startswith(str(place))
+
+    def as_warning(self, code: str, lead: str) -> Notice:
+        """For a fault that costs only a part of the result."""
+        return Notice(code, lead + self.text, list(self.remedy))
+
     def __str__(self) -> str:
         return self.spelled(str)
+
+
+class MissingFile(InputError):
+    code = "missing_file"
+
+
+class MissingColumn(InputError):
+    code = "missing_column"
+
+
+class BadUnit(InputError):
+    code = "bad_unit"
+
+
+class OverLimit(InputError):
+    code = "over_limit"
+
+
+class Damaged(InputError):
+    code = "damaged_file"
+
+
+class TooFewRows(InputError):
+    code = "too_few_rows"
+
+
+def needs(reason: str, *settings: str | Setting, row: int | None = None) -> InputError:
+    """An error that settings would mend. Its code is after the first, as in `needs_gap_mm`."""
+    remedy = [Setting(one) if isinstance(one, str) else one for one in settings]
+    return InputError(reason, row=row, code=f"needs_{remedy[0].name.lower()}", remedy=remedy)
 
 
 class RangeWarning(UserWarning):

@@ -3,9 +3,13 @@
 Texts name no flag and no argument. Each front end adds the remedy in its own spelling.
 """
 
-from collections.abc import Callable, Iterable
-from typing import Any, Literal, NamedTuple, Self
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+MOST_NAMED = 10
 Level = Literal["warning", "note"]
 
 
@@ -32,6 +36,7 @@ class Notice(str):
     code: str
     level: Level
     remedy: tuple[Setting, ...]
+    subject = matter = ""  # the two halves of a notice that `about` made
 
     def __new__(cls, code: str, text: str, remedy: Remedy = None, level: Level = "warning") -> Self:
         notice = super().__new__(cls, text)
@@ -45,7 +50,9 @@ class Notice(str):
         return Notice(self.code, text, list(self.remedy), self.level)
 
     def about(self, subject: object) -> "Notice":
-        return self.reworded(f"{subject}: {self}")
+        notice = self.reworded(f"{subject}: {self}")
+        notice.subject, notice.matter = str(subject), str(self)
+        return notice
 
     def to_dict(self) -> dict[str, Any]:
         remedy = [{"setting": name, "value": value} for name, value in self.remedy]
@@ -55,6 +62,58 @@ class Notice(str):
 def note(code: str, text: str, remedy: Remedy = None) -> Notice:
     """What was assumed, or not counted."""
     return Notice(code, text, remedy, "note")
+
+
+class Notices(list[str]):
+    """What a calculation has had to say so far."""
+
+    def add(self, code: str, text: str, remedy: Remedy = None, level: Level = "warning") -> None:
+        self.append(Notice(code, text, remedy, level))
+
+    def note(self, code: str, text: str, remedy: Remedy = None) -> None:
+        self.add(code, text, remedy, "note")
+
+
+def about(subject: object, notices: Iterable[str]) -> list[Notice]:
+    return [as_notice(notice).about(subject) for notice in notices]
+
+
+def merged(notices: Iterable[str], lead: str = "", most: int | None = None) -> tuple[Notice, ...]:
+    """Each matter once: notices of one code and level become one that lists their subjects.
+
+    `lead` goes before the subjects. Past `most` different texts, only the subjects are named.
+    """
+    groups: dict[object, list[Notice]] = {}
+    for notice in map(as_notice, dict.fromkeys(notices)):
+        alike = notice.subject and notice.code != "other"
+        groups.setdefault((notice.code, notice.level) if alike else notice, []).append(notice)
+    return tuple(_as_one(group, lead, most) for group in groups.values())
+
+
+def _as_one(group: list[Notice], lead: str, most: int | None) -> Notice:
+    if len(group) == 1 and not lead:
+        return group[0]
+    subjects: dict[str, list[str]] = {}
+    for notice in group:
+        subjects.setdefault(notice.matter, []).append(notice.subject)
+    texts = list(subjects)[:most]
+    said = [f"{lead}{first_few(subjects.pop(text))}: {text}" for text in texts]
+    if rest := [subject for named in subjects.values() for subject in named]:
+        said.append(f"Likewise {first_few(rest)}.")
+    remedy = {str(setting): setting for notice in group for setting in notice.remedy}
+    return Notice(group[0].code, " ".join(said), list(remedy.values()), group[0].level)
+
+
+def first_few(items: "Sequence[object] | NDArray[Any]", most: int = MOST_NAMED) -> str:
+    """'a, b and c', or 'a, b and 4 more' if there are over `most`."""
+    more = [f"{len(items) - most} more"] if len(items) > most else []
+    return in_words([*map(str, items[:most]), *more])
+
+
+def in_words(items: Iterable[str], conjunction: str = "and") -> str:
+    """'a', 'a and b' or 'a, b and c'."""
+    *first, last = items
+    return f"{', '.join(first)} {conjunction} {last}" if first else last
 
 
 def as_notice(text: str) -> Notice:

@@ -9,17 +9,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fluorox.core.errors import RangeWarning
+from fluorox.core.notices import Notice, Notices, Remedy, as_notice, with_remedy
 
-_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+_collected: ContextVar[Notices | None] = ContextVar("collected", default=None)
 
 
-def warn(message: str) -> None:
-    """Issue a RangeWarning, or add to the list of the enclosing `collected_warnings`."""
+def warn(message: str, code: str = "", remedy: Remedy = None) -> None:
+    """Issue a RangeWarning, or add to the list of the enclosing `collected_warnings`.
+
+    `message` is a Notice, or the text of a warning with that `code`.
+    """
+    notice = Notice(code, message, remedy) if code else as_notice(message)
     collected = _collected.get()
     if collected is None:
-        warnings.warn(message, RangeWarning, stacklevel=4)
-    elif message not in collected:
-        collected.append(message)
+        warnings.warn(with_remedy(notice, notice.remedy), RangeWarning, stacklevel=4)
+    elif notice not in collected:
+        collected.append(notice)
 
 
 def check_range(method: str, what: str, values: ArrayLike, low: float, high: float) -> None:
@@ -28,13 +33,14 @@ def check_range(method: str, what: str, values: ArrayLike, low: float, high: flo
     outside = array[(array < low) | (array > high)]
     if outside.size:
         found = " to ".join(dict.fromkeys(f"{v:.4g}" for v in (np.min(outside), np.max(outside))))
-        warn(f"{method}: {what} of {found} is outside its published range, {low:g} to {high:g}.")
+        text = f"{what} of {found} is outside its published range, {low:g} to {high:g}."
+        warn(Notice("outside_range", text).about(method))
 
 
 @contextlib.contextmanager
-def collected_warnings() -> Iterator[list[str]]:
+def collected_warnings() -> Iterator[Notices]:
     """Gather range warnings for a result's `warnings`, in place of issuing them."""
-    collected: list[str] = []
+    collected = Notices()
     token = _collected.set(collected)
     try:
         yield collected

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Notices, note
 from fluorox.core.result import Result
 from fluorox.excess.surface_density import ExcessLayer
 from fluorox.fluids.mixtures import FluidPair
@@ -94,17 +95,20 @@ def fit_dimensionless(
     with np.errstate(all="ignore"):
         group = _joined([_group_of(layer, EXPONENTS[equation]) for layer in layers])
 
-    warnings = []
+    warnings = Notices()
     used = np.isfinite(gamma.value) & np.isfinite(group.value) & (group.value > 0)
     unheated = np.isfinite(gamma.value) & ~used
     if unheated.any():
-        warnings.append(
-            f"Not in the dimensionless fit, for want of superheat: {name_rows(unheated)}."
+        warnings.note(
+            "no_superheat",
+            f"Not in the dimensionless fit, for want of superheat: {name_rows(unheated)}.",
         )
     outlier = np.concatenate([layer.flagged("outlier") for layer in layers])
     if drop_outliers and outlier.any():
         used &= ~outlier
-        warnings.append(f"Dropped from the dimensionless fit on request: {name_rows(outlier)}.")
+        warnings.note(
+            "left_out", f"Dropped from the dimensionless fit on request: {name_rows(outlier)}."
+        )
     if used.sum() < 2 or group.value[used] @ gamma.value[used] <= 0:
         raise InputError(
             "the dimensionless Γ needs two readings or more, and a positive Γ overall."
@@ -115,7 +119,10 @@ def fit_dimensionless(
     if fit_exponents:
         names = np.array(["mass fraction", "reduced pressure"])[~free]
         warnings += [
-            f"The {name} hardly varies, so its exponent keeps its published value."
+            note(
+                "exponent_fixed",
+                f"The {name} hardly varies, so its exponent keeps its published value.",
+            )
             for name in names
         ]
     estimates, residual_sd = _regress(gamma[used], group[used], logs[free])

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from fluorox.core.notices import Notice
 from fluorox.fluorescence.calibration.curve import Calibration
 from fluorox.stats.arrays import FloatArray, IntArray, name_rows
 from fluorox.stats.outliers import find_outliers
@@ -72,7 +73,11 @@ def flag_names(bits: IntArray) -> list[tuple[str, ...]]:
 
 def flag_warnings(bits: IntArray) -> list[str]:
     return [
-        f"{meaning} ({name_rows(bits & flag)})."
+        Notice(
+            str(flag.name),
+            f"{meaning} ({name_rows(bits & flag)}).",
+            level="note" if flag is Flag.negative else "warning",
+        )
         for flag, meaning in MEANINGS.items()
         if np.any(bits & flag)
     ]

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, needs
+from fluorox.core.notices import Notices, Setting
 from fluorox.excess.layer import Column
 from fluorox.fluids.lubricants import Absorbance
 from fluorox.fluids.mixtures import FluidPair
@@ -50,13 +51,14 @@ def checked_readings(*columns: Quantity) -> WallReadings:
     return readings
 
 
-def checked_gap(gap_m: Quantity | None, calibration: Calibration, warnings: list[str]) -> Uncertain:
+def checked_gap(gap_m: Quantity | None, calibration: Calibration, warnings: Notices) -> Uncertain:
     calibrated = calibration.optics.gap
     given = calibrated if gap_m is None else gap_m
     if given is None:
-        raise InputError(
+        raise needs(
             "Γ is proportional to the gap between the probe and the wall, and the calibration "
-            "does not record it. Give --gap-mm."
+            "does not record it. Give the gap.",
+            "gap_mm",
         )
     gap = as_uncertain(given)
     require_positive(gap.value, "the gap")
@@ -66,9 +68,10 @@ def checked_gap(gap_m: Quantity | None, calibration: Calibration, warnings: list
         lambda v: f"a gap of {1e3 * v:g} mm is not within 0.01 to 100 mm. Check its unit.",
     )
     if calibrated is not None and not np.allclose(gap.value, calibrated, rtol=0.01):
-        warnings.append(
+        warnings.add(
+            "gap_differs",
             f"The calibration was made at a gap of {1e3 * calibrated:g} mm. It is used unchanged, "
-            "which is right only if the reference jar was read at the new gap too."
+            "which is right only if the reference jar was read at the new gap too.",
         )
     return gap
 
@@ -77,7 +80,7 @@ def chosen_absorption(
     absorption: Absorbance | Quantity | None,
     calibration: Calibration,
     fluids: FluidPair,
-    warnings: list[str],
+    warnings: Notices,
 ) -> Absorbance | Uncertain | None:
     excitation = calibration.optics.excitation_nm
     if isinstance(absorption, Absorbance):
@@ -98,8 +101,10 @@ def chosen_absorption(
     recorded = fluids.lubricant.absorbance
     if recorded is not None and same_wavelength(recorded.wavelength_nm, excitation):
         return recorded
-    warnings.append(
-        "With no absorbance given, I_oe/I_ob is taken from the calibration as 10^(−k c)."
+    warnings.note(
+        "absorption_assumed",
+        "With no absorbance given, I_oe/I_ob is taken from the calibration as 10^(−k c).",
+        Setting("absorption"),
     )
     return None
 

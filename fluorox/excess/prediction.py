@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from fluorox.core.notices import Notices
 from fluorox.core.result import Result
 from fluorox.excess.dimensionless import EXPONENTS, DimensionlessFit, property_group
 from fluorox.fluids.mixtures import FluidPair
@@ -85,14 +86,17 @@ def predict_excess(
         exponents = fit.mass_fraction_exponent, fit.pressure_exponent
         constant, reading_sd = fit.constant, fit.residual_sd
         low, high = fit.mass_fraction[fit.used].min(), fit.mass_fraction[fit.used].max()
-    warnings = [
-        "Not counted in the uncertainty: the error of the model itself. The report gives none for "
-        "the bubble's radius and oil, so take them as orders of magnitude.",
-        *fluids.lubricant.range_warnings(value_of(temperature_K)),
-    ]
+    warnings = Notices()
+    warnings.note(
+        "not_counted",
+        "Not counted in the uncertainty: the error of the model itself. The report gives none "
+        "for the bubble's radius and oil, so take them as orders of magnitude.",
+    )
+    warnings += fluids.lubricant.range_warnings(value_of(temperature_K))
     if np.any((x.value < low) | (x.value > high)):
-        warnings.append(
-            f"The constant rests on mass fractions from {low:g} to {high:g}; this extrapolates."
+        warnings.add(
+            "extrapolated",
+            f"The constant rests on mass fractions from {low:g} to {high:g}; this extrapolates.",
         )
 
     gamma = property_group(fluids, x, temperature_K, superheat_K, exponents) / constant

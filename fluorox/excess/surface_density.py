@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Notices
 from fluorox.core.result import Result
 from fluorox.excess.flags import Flag, flag_names, flag_rows, flag_warnings
 from fluorox.excess.inputs import (
@@ -124,7 +125,7 @@ def excess_layer(
             "Calibrate from mass fractions or jar masses, naming the refrigerant and the lubricant."
         )
     calibration.optics.require_match(optics or Optics())
-    fluids, warnings = calibration.fluids, list[str]()
+    fluids, warnings = calibration.fluids, Notices()
     readings = checked_readings(mass_fraction, intensity, temperature_K, superheat_K)
     gap = checked_gap(gap_m, calibration, warnings)
     beta = known_beta(beta_per_K, fluids.lubricant)
@@ -160,7 +161,7 @@ def excess_layer(
     warnings += flag_warnings(flag_bits)
     warnings += _coverage_warnings(mixtures, concentration[answered], calibration)
     warnings += fluids.lubricant.range_warnings(readings.temperature.value)
-    warnings.append(f"Not counted in the uncertainty: {in_words(not_counted)}.")
+    warnings.note("not_counted", f"Not counted in the uncertainty: {in_words(not_counted)}.")
     return ExcessLayer(
         readings,
         fluids,
@@ -210,13 +211,12 @@ def absorption_across_gap(
     return transmitted(scaled, absorption, column.gap)
 
 
-def _mixture_rows(
-    x: np.ndarray, answered: np.ndarray, warnings: list[str]
-) -> dict[float, IntArray]:
+def _mixture_rows(x: np.ndarray, answered: np.ndarray, warnings: Notices) -> dict[float, IntArray]:
     fractions = np.unique(x[answered])
     if fractions.size > _MOST_MIXTURES:
-        warnings.append(
-            f"With more than {_MOST_MIXTURES} different mass fractions, no means are given."
+        warnings.note(
+            "no_means",
+            f"With more than {_MOST_MIXTURES} different mass fractions, no means are given.",
         )
         return {}
     return {float(fraction): np.flatnonzero(answered & (x == fraction)) for fraction in fractions}
@@ -231,17 +231,19 @@ def _mean(mass_fraction: float, gamma: Uncertain, excess_density: Uncertain) -> 
 def _coverage_warnings(
     mixtures: tuple[MixtureMean, ...], concentration: np.ndarray, calibration: Calibration
 ) -> list[str]:
-    warnings = []
+    warnings = Notices()
     lone = [f"{mixture.mass_fraction:g}" for mixture in mixtures if mixture.count == 1]
     if lone:
-        warnings.append(
+        warnings.add(
+            "single_reading",
             f"With one reading at mass fraction {in_words(lone)}, the scatter between readings is "
-            "unknown and not in the mean's uncertainty. It is often the largest part."
+            "unknown and not in the mean's uncertainty. It is often the largest part.",
         )
     if np.any(concentration < calibration.concentration_range[0]):
-        warnings.append(
+        warnings.add(
+            "below_calibration",
             "The leanest mixture has less oil than any calibration reading. There the curve rests "
-            "on the instrument's zero."
+            "on the instrument's zero.",
         )
     return warnings
 

@@ -110,7 +110,8 @@ def check_method(fluid: Refrigerant, oil_fraction: FloatArray, rise: FloatArray)
     if np.any(rise < -1e-9):
         warn(
             f"{_METHOD} is extrapolated too far at this temperature: it has the oil lower the "
-            "boiling point, which oil cannot do."
+            "boiling point, which oil cannot do.",
+            "extrapolated",
         )
 
 

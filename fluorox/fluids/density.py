@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import TooFewRows
+from fluorox.core.notices import Setting
 from fluorox.core.result import Result
 from fluorox.stats.arrays import (
     BoolArray,
@@ -104,9 +105,11 @@ def fit_density(
         skipped = (temperature >= min(skip_between_K)) & (temperature <= max(skip_between_K))
         used &= ~skipped
         if skipped.any():
-            warnings.append(f"Left out on request, for their temperature: {name_rows(skipped)}.")
+            warnings.note(
+                "left_out", f"Left out on request, for their temperature: {name_rows(skipped)}."
+            )
     if np.unique(temperature[used]).size < 2:
-        raise InputError("too few points: a density line needs two temperatures or more.")
+        raise TooFewRows("too few points: a density line needs two temperatures or more.")
 
     design = np.vander(temperature[used], 2, increasing=True)
     labels = None if run is None else labels_of(run, used.size)[used]
@@ -114,9 +117,13 @@ def fit_density(
     outlier = np.zeros(used.size, dtype=bool)
     outlier[used] = find_outliers(design, density[used])
     if outlier.any():
-        warnings.append(f"Far from the line, and kept: {name_rows(outlier)}.")
+        warnings.add("outliers", f"Far from the line, and kept: {name_rows(outlier)}.")
     if not volume_relative_u:
-        warnings.append("Not counted in the uncertainty: the pycnometer's volume.")
+        warnings.note(
+            "not_counted",
+            "Not counted in the uncertainty: the pycnometer's volume.",
+            Setting("volume_u_mL"),
+        )
 
     intercept, slope = fit.parameters * measured(1.0, volume_relative_u, "pycnometer volume")
     span = float(temperature[used].min()), float(temperature[used].max())

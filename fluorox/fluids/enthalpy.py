@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import note
 from fluorox.core.ranges import collected_warnings, warn
 from fluorox.core.result import Result
 from fluorox.fluids.bubble_point import local_oil_fraction
@@ -122,8 +123,11 @@ def enthalpy_curve(
         sensible = enthalpy - (1 - oil_fraction) * without_oil
         if np.any(rise >= superheat_K):
             warn(
-                f"Where the oil raises the bubble point by {superheat_K:g} K or more, a wall at "
-                "that superheat boils nothing, so there is no error of the coefficient to give."
+                note(
+                    "wall_too_cold",
+                    f"Where the oil raises the bubble point by {superheat_K:g} K or more, a wall "
+                    "at that superheat boils nothing, so the coefficient has no error to give.",
+                )
             )
         return EnthalpyCurve(
             fluid=fluid,
@@ -153,7 +157,13 @@ def _liquid_properties(
         try:
             return compute(*arguments).value
         except InputError as error:
-            warn(f"Some liquid properties are left out: {error.reason}")
+            warn(
+                note(
+                    "missing_property",
+                    f"Some liquid properties are left out: {error.reason}",
+                    [*error.remedy],
+                )
+            )
             return np.full(w.shape, np.nan)
 
     rules: dict[str, Callable[..., Uncertain]] = {

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fluorox.core.notices import note
 from fluorox.core.ranges import warn
 from fluorox.fluids.bubble_point import (
     check_method,
@@ -61,7 +62,8 @@ class Isobar:
         if np.any(self.vapor_specific_heat * rise.value > 0.1 * self.latent_heat.value):
             warn(
                 "The oil's sensible heat passes a tenth of the latent heat. It rests on specific "
-                "heats at saturation, so the enthalpy is rough there."
+                "heats at saturation, so the enthalpy is rough there.",
+                "rough_enthalpy",
             )
         return base + rise
 
@@ -150,7 +152,10 @@ def _shares(fluid: Refrigerant, pressure: float) -> FloatArray:
     if whole and np.all(np.diff(rows, axis=0) > 0):
         return (rows - rows[0]) / (rows[-1] - rows[0])
     warn(
-        f"CoolProp cannot follow {fluid.name} between its bubble and dew points at "
-        f"{pressure / 1e3:g} kPa. Its temperature and enthalpy are taken as linear in quality."
+        note(
+            "linear_glide",
+            f"CoolProp cannot follow {fluid.name} between its bubble and dew points at "
+            f"{pressure / 1e3:g} kPa. Its temperature and enthalpy are taken as linear in quality.",
+        )
     )
     return _STRAIGHT

@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fluorox.core.notices import Notice, Remedy
 from fluorox.core.ranges import warn
 from fluorox.fluids.density import DensityLine, check_liquid_temperature
 from fluorox.fluids.nanolubricants import Particles
@@ -89,7 +90,10 @@ class Lubricant:
             )
         low, high = curve.temperature_range or (0, np.inf)
         if np.any((temperature < low) | (temperature > high)):
-            warn(f"The viscosity of {self.name} is extrapolated beyond {low:g} to {high:g} K.")
+            warn(
+                f"The viscosity of {self.name} is extrapolated beyond {low:g} to {high:g} K.",
+                "viscosity_extrapolated",
+            )
         return curve.at(temperature_K)
 
     def viscosity(self, temperature_K: Quantity) -> Uncertain:
@@ -105,10 +109,13 @@ class Lubricant:
         temperature = floats(temperature_K)
         if np.any((temperature < low - _RANGE_MARGIN_K) | (temperature > high + _RANGE_MARGIN_K)):
             return [
-                f"The density of {self.name} was measured from {low:g} to {high:g} K, and is "
-                f"extrapolated here by more than {_RANGE_MARGIN_K:g} K."
+                Notice(
+                    "density_extrapolated",
+                    f"The density of {self.name} was measured from {low:g} to {high:g} K, and is "
+                    f"extrapolated here by more than {_RANGE_MARGIN_K:g} K.",
+                )
             ]
         return []
 
-    def lacks(self, what: str, remedy: str) -> MissingProperty:
-        return MissingProperty(f"the lubricant {self.name} has no {what}. {remedy}")
+    def lacks(self, what: str, advice: str, remedy: Remedy = None) -> MissingProperty:
+        return MissingProperty(f"the lubricant {self.name} has no {what}. {advice}", remedy=remedy)

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from fluorox.core.notices import note
 from fluorox.core.ranges import check_range, collected_warnings, warn
 from fluorox.core.result import Result
 from fluorox.fluids.bubble_point import oil_fraction_at_bubble_point
@@ -148,9 +149,9 @@ def _compressed_density(
 def _note_exact(inputs: dict[str, Quantity]) -> None:
     exact = [name for name, value in inputs.items() if not np.any(as_uncertain(value).u > 0)]
     if exact:
-        warn(f"Not counted in the uncertainty: {', '.join(exact)}.")
+        warn(note("not_counted", f"Not counted in the uncertainty: {', '.join(exact)}."))
 
 
 def _note_negative(fraction: Uncertain, remedy: str) -> None:
     if np.any(fraction.value < 0):
-        warn(f"The oil fraction comes out below 0. {remedy}")
+        warn(f"The oil fraction comes out below 0. {remedy}", "negative_fraction")

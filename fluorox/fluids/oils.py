@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Setting, note
 from fluorox.core.ranges import check_range, warn
 from fluorox.fluids.density import check_liquid_temperature
 from fluorox.fluids.lubricants import Lubricant
@@ -73,7 +74,8 @@ class Oil:
             return oil_density(self.specific_gravity * _WATER_KG_M3, temperature_K, _GRAVITY_K)
         if self.lubricant is None:
             raise MissingProperty(
-                "the oil's density is not known. Give --oil-specific-gravity or --lubricant."
+                "the oil's density is not known. Give its specific gravity, or a lubricant.",
+                remedy=[Setting("specific_gravity"), Setting("lubricant")],
             )
         for warning in self.lubricant.range_warnings(value_of(temperature_K)):
             warn(warning)
@@ -87,7 +89,8 @@ class Oil:
             return Uncertain(np.full(value_of(temperature_K).shape, self.viscosity_Pa_s))
         if self.lubricant is None:
             raise MissingProperty(
-                "the oil's viscosity is not known. Give --oil-viscosity-mPa-s or --lubricant."
+                "the oil's viscosity is not known. Give it, or a lubricant.",
+                remedy=[Setting("viscosity_Pa_s"), Setting("lubricant")],
             )
         return self.lubricant.viscosity(temperature_K)
 
@@ -98,8 +101,12 @@ class Oil:
         except MissingProperty:
             gravity = _TYPICAL_GRAVITY
             warn(
-                f"The oil's specific gravity is not known. For its sensible heat alone, "
-                f"{gravity:g} is taken."
+                note(
+                    "gravity_assumed",
+                    f"The oil's specific gravity is not known. For its sensible heat alone, "
+                    f"{gravity:g} is taken.",
+                    Setting("specific_gravity"),
+                )
             )
         middle = (temperature_K + ZERO_CELSIUS) / 2
         return _specific_heat(gravity, middle) * (temperature_K - ZERO_CELSIUS)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, TooFewRows
 from fluorox.core.result import Result
 from fluorox.fluids.density import check_liquid_temperature
 from fluorox.stats.arrays import (
@@ -86,7 +86,7 @@ def fit_viscosity(temperature_K: ArrayLike, kinematic_viscosity_m2_s: ArrayLike)
     )
     used, warnings = complete_rows(temperature, viscosity)
     if np.unique(temperature[used]).size < 2:
-        raise InputError("too few points: a viscosity curve needs two temperatures or more.")
+        raise TooFewRows("too few points: a viscosity curve needs two temperatures or more.")
 
     # About this temperature the two parameters are uncorrelated, which keeps records simple.
     pivot = float(1 / np.mean(1 / temperature[used]))
@@ -95,7 +95,7 @@ def fit_viscosity(temperature_K: ArrayLike, kinematic_viscosity_m2_s: ArrayLike)
     outlier = np.zeros(used.size, dtype=bool)
     outlier[used] = find_outliers(design, np.log(viscosity[used]))
     if outlier.any():
-        warnings.append(f"Far from the curve, and kept: {name_rows(outlier)}.")
+        warnings.add("outliers", f"Far from the curve, and kept: {name_rows(outlier)}.")
     level, activation = fit.parameters
     if activation.value <= 0:
         raise InputError("the viscosity does not fall as the oil warms. Check the columns.")

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from fluorox.core.notices import Notices, Setting
 from fluorox.core.result import Result
 from fluorox.fluids.lubricants import Absorbance
 from fluorox.fluids.mixtures import FluidPair
@@ -52,13 +53,23 @@ def absorption_ratio(
     beta = known_beta(beta_per_K, fluids.lubricant)
     concentration = fluids.concentration(mass_fraction, temperature_K)
     scaled = scaled_absorbance(sample, fluids, concentration, temperature_K, beta)
-    warnings = []
+    warnings = Notices()
     if sample.value.value < 0:
-        warnings.append("The absorbance is negative, so the ratio exceeds 1. Check the reference.")
+        warnings.add(
+            "negative_absorbance",
+            "The absorbance is negative, so the ratio exceeds 1. Check the reference.",
+        )
     if sample.value.value > _STRAY_LIGHT_ABSORBANCE:
-        warnings.append("At an absorbance this high, stray light makes most instruments read low.")
+        warnings.add(
+            "high_absorbance",
+            "At an absorbance this high, stray light makes most instruments read low.",
+        )
     if not sample.value.u:
-        warnings.append("Not counted in the uncertainty: the absorbance itself.")
+        warnings.note(
+            "not_counted",
+            "Not counted in the uncertainty: the absorbance itself.",
+            Setting("absorbance_u"),
+        )
     return Absorption(sample, scaled, transmitted(scaled, sample, gap_m), tuple(warnings))
 
 

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import needs
+from fluorox.core.notices import Notices
 from fluorox.core.result import Result
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.stats.arrays import FloatArray, floats, name_rows, refuse, require_positive
@@ -50,9 +51,10 @@ def jar_composition(
     elif vapor_quality is not None:
         quality = floats(vapor_quality)
     else:
-        raise InputError(
+        raise needs(
             "part of the refrigerant in a jar is vapour, so masses alone do not give the liquid's "
-            "composition. Give the jar's volume (--jar-volume-mL) or a vapor_quality column."
+            "composition. Give the jar's volume  or a vapor_quality column.",
+            "jar_volume_mL",
         )
     refuse(
         quality >= 1,
@@ -62,11 +64,12 @@ def jar_composition(
             "the jar's volume."
         ),
     )
-    warnings = []
+    warnings = Notices()
     if np.any(quality < 0):
-        warnings.append(
+        warnings.add(
+            "overfull",
             f"The jar is overfull (vapour quality below 0) in {name_rows(quality < 0)}. "
-            "The readings are kept; check the masses and the jar's volume."
+            "The readings are kept; check the masses and the jar's volume.",
         )
     return JarComposition(oil / (oil + refrigerant * (1 - quality)), quality, tuple(warnings))
 

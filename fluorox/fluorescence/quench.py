@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, TooFewRows
+from fluorox.core.notices import Notices
 from fluorox.core.result import Result
 from fluorox.fluorescence.calibration.beer_lambert import shading
 from fluorox.fluorescence.quench_models import (
@@ -82,14 +83,16 @@ def extrapolate_quench(
     rows = rows[np.argsort(time[rows], kind="stable")]
     _check_trace(time[rows] - origin, _PARAMETERS.get(model, 2) + 1, origin, warnings)
     if rows.size < complete.sum():
-        warnings.append(f"Left out, being before the quench: {name_rows(time < origin)}.")
+        warnings.note(
+            "before_quench", f"Left out, being before the quench: {name_rows(time < origin)}."
+        )
 
     duration = time[rows[-1]] - origin
     clear = unspoiled((time[rows] - origin) / duration, trace[rows])
     used = np.isin(np.arange(time.size), rows[clear])
     if not clear.all():
         spoiled = np.isin(np.arange(time.size), rows[~clear])
-        warnings.append(f"Left out as bubbles or spikes: {name_rows(spoiled)}.")
+        warnings.note("spikes_left_out", f"Left out as bubbles or spikes: {name_rows(spoiled)}.")
     t, y = (time[rows[clear]] - origin) / duration, trace[rows[clear]]
 
     chosen, shape, variance, dof = _choose(t, y, model)
@@ -102,17 +105,21 @@ def extrapolate_quench(
     inflation = _serial_inflation(residuals, y)
     if inflation > 1:
         dof = min(dof, max(dof / inflation, 2))
-        warnings.append(
+        warnings.add(
+            "serial_correlation",
             f"Successive residuals are alike, so the uncertainty is widened {inflation**0.5:.2g} "
-            "times. The signal is smoothed, or the model does not follow it: look at the plot."
+            "times. The signal is smoothed, or the model does not follow it: look at the plot.",
         )
     if shape.rate > 0.95 * decay_rates(t, 2)[-1]:
-        warnings.append(
+        warnings.add(
+            "fast_decay",
             "The decay is too fast for these samples, so the value at the quench may be far too "
-            "low. Start logging sooner, or sample faster."
+            "low. Start logging sooner, or sample faster.",
         )
     if not np.ptp(y):
-        warnings.append("All the samples are equal, so their scatter gives no uncertainty.")
+        warnings.add(
+            "no_scatter", "All the samples are equal, so their scatter gives no uncertainty."
+        )
 
     initial_rate = 0.0 if chosen == "constant" else float(shape.coefficients[1] / duration)
     at_quench = measured(shape.start, np.sqrt(variance * inflation), EXTRAPOLATION, dof=dof)
@@ -131,10 +138,10 @@ def extrapolate_quench(
     )
 
 
-def _check_trace(elapsed: FloatArray, needed: int, origin: float, warnings: list[str]) -> None:
+def _check_trace(elapsed: FloatArray, needed: int, origin: float, warnings: Notices) -> None:
     distinct = np.unique(elapsed).size
     if distinct < needed:
-        raise InputError(
+        raise TooFewRows(
             f"too few points: {distinct} sample times at or after the quench at {origin:g} s, and "
             f"{needed} are needed. Check the quench time against the trace's clock."
         )
@@ -144,7 +151,7 @@ def _check_trace(elapsed: FloatArray, needed: int, origin: float, warnings: list
             f"{wait}: too far to extrapolate. Give the quench time on the trace's clock."
         )
     if elapsed[0] > np.ptp(elapsed):
-        warnings.append(f"A long extrapolation: {wait}.")
+        warnings.add("long_extrapolation", f"A long extrapolation: {wait}.")
 
 
 def _choose(t: FloatArray, y: FloatArray, model: str) -> tuple[str, Shape, float, float]:

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, TooFewRows
+from fluorox.core.notices import Notices, Setting
 from fluorox.core.result import Result
 from fluorox.fluids.density import check_liquid_temperature
 from fluorox.fluids.lubricants import Lubricant
@@ -70,8 +71,9 @@ def known_beta(beta_per_K: Quantity | None, lubricant: Lubricant) -> Uncertain:
     if beta is None:
         raise lubricant.lacks(
             "temperature coefficient β",
-            "Give --beta-per-K (0 for no correction), or [beta] in a campaign, or add "
+            "Give one (0 for no correction), or [beta] in a campaign, or add "
             "beta_per_K to its record.",
+            Setting("beta_per_K"),
         )
     _check_beta(beta.value)
     return beta
@@ -99,12 +101,13 @@ def fit_beta(
     sloped = leverage > 1e-12
     dof = dt.size - labels.size - int(sloped.sum())
     if not sloped.any() or dof < 1:
-        raise InputError(
+        raise TooFewRows(
             "too few points: β needs a cuvette with at least 3 readings at different temperatures."
         )
     if not sloped.all():
-        warnings.append(
-            f"Of no use, as the cuvette has one temperature: run {', '.join(labels[~sloped])}."
+        warnings.add(
+            "run_unusable",
+            f"Of no use, as the cuvette has one temperature: run {', '.join(labels[~sloped])}.",
         )
     slopes = np.bincount(index, dt * dlog) / np.where(sloped, leverage, 1)
     residuals = dlog - slopes[index] * dt
@@ -112,7 +115,7 @@ def fit_beta(
     outlier = np.zeros(f.size, dtype=bool)
     outlier[used] = find_outliers(dt[:, None], residuals) & (noise > 1e-9)
     if outlier.any():
-        warnings.append(f"Far from the cuvette's curve, and kept: {name_rows(outlier)}.")
+        warnings.add("outliers", f"Far from the cuvette's curve, and kept: {name_rows(outlier)}.")
 
     run_beta, run_u = slopes[sloped], noise / np.sqrt(leverage[sloped])
     beta, internal_u = _weighted_mean(run_beta, run_u, run_u**-2, dof, warnings)
@@ -152,7 +155,7 @@ def pool_beta(
         require_positive(best, "the number of values to keep")
         rows = np.sort(rows[np.argsort(-t[rows], kind="stable")[:best]])
     if rows.size < (2 if method == "mean" else 1):
-        raise InputError("too few points: give two values of β, or one with its uncertainty.")
+        raise TooFewRows("too few points: give two values of β, or one with its uncertainty.")
 
     labels = labels_of(np.arange(1, values.size + 1) if run is None else run, values.size)[rows]
     values, u, dof = values[rows], u[rows], np.inf
@@ -163,7 +166,7 @@ def pool_beta(
 
 
 def _weighted_mean(
-    values: FloatArray, u: FloatArray, weights: FloatArray, dof: float, warnings: list[str]
+    values: FloatArray, u: FloatArray, weights: FloatArray, dof: float, warnings: Notices
 ) -> tuple[Uncertain, float]:
     """The mean, widened by the Birge ratio if the values disagree at the 5 % level."""
     from scipy.special import fdtri
@@ -173,9 +176,10 @@ def _weighted_mean(
     between = values.size - 1
     birge = np.sqrt(np.sum(((values - mean) / u) ** 2) / max(between, 1))
     if between and u.min() > 1e-12 and birge**2 > fdtri(between, min(dof, 1e9), 0.95):
-        warnings.append(
+        warnings.note(
+            "uncertainty_widened",
             f"The cuvettes disagree by more than their own uncertainties, so u(β) is widened "
-            f"{birge:.2g} times, from {internal_u:.2g} /K."
+            f"{birge:.2g} times, from {internal_u:.2g} /K.",
         )
         return measured(mean, internal_u * birge, BETA, dof=between), internal_u
     return measured(mean, internal_u, BETA, dof=dof), internal_u

@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import TypeAlias
 
-from fluorox.core.errors import InputError, did_you_mean
+from fluorox.core.errors import InputError, MissingFile, OverLimit, did_you_mean
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -36,7 +36,7 @@ def existing_file(path: PathLike) -> Path:
     if not path.is_file():
         neighbours = (p.name for p in path.parent.iterdir()) if path.parent.is_dir() else ()
         hint = did_you_mean(path.name, neighbours) or " Check the name and the folder."
-        raise InputError(f"{path}: there is no such file.{hint}")
+        raise MissingFile(f"{path}: there is no such file.{hint}")
     for seen in _watchers.get():
         seen[path] = None
     return path
@@ -47,7 +47,7 @@ def read_bytes(path: PathLike, limit_mb: int) -> bytes:
     path = existing_file(path)
     size = path.stat().st_size
     if size > limit_mb * _MEGABYTE:
-        raise InputError(
+        raise OverLimit(
             f"{path} has {size / _MEGABYTE:,.0f} MB, and the limit for such a file is "
             f"{limit_mb} MB. "
             "Check that it is the right file, or split it."
@@ -130,7 +130,7 @@ def naming(path: PathLike) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if error.reason.startswith(str(path)):
+        if error.names(path):
             raise
         raise error.about(path) from None
 

@@ -14,7 +14,7 @@ import tifffile
 from numpy.typing import NDArray
 from PIL import Image
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged, InputError, OverLimit
 from fluorox.io.files import PathLike, existing_file
 
 Grey: TypeAlias = NDArray[Any]
@@ -62,7 +62,7 @@ def first_bytes(path: Path, count: int = 1024) -> bytes:
 
 def check_size(path: Path, height: int, width: int) -> None:
     if min(height, width) < 1 or height * width > PIXEL_LIMIT:
-        raise InputError(
+        raise OverLimit(
             f"{path} claims a picture of {width:,} × {height:,} pixels, and the limit is from 1 to "
             f"{PIXEL_LIMIT:,} pixels. If that size is true, crop it; if not, the file is damaged."
         )
@@ -79,7 +79,7 @@ def decoding(path: Path) -> Iterator[None]:
     except InputError:
         raise
     except Image.DecompressionBombError:
-        raise InputError(
+        raise OverLimit(
             f"{path} has more than the limit of {PIXEL_LIMIT:,} pixels. Crop it."
         ) from None
     except Image.UnidentifiedImageError:
@@ -87,7 +87,7 @@ def decoding(path: Path) -> Iterator[None]:
             f"{path} is not an image that can be read. Save it as PNG, TIFF, JPEG or BMP."
         ) from None
     except Exception as error:
-        raise InputError(
+        raise Damaged(
             f"{path} is damaged, cut short or of a kind that cannot be read ({error}). "
             "Copy or export it again."
         ) from None
@@ -134,7 +134,7 @@ def read_tiff_page(page: Any, path: Path) -> Grey:
     if page.samplesperpixel > _MOST_CHANNELS or page.imagedepth > 1 or page.dtype.kind == "c":
         raise InputError(f"{path} is not a grey or colour picture. Save one channel a page.")
     if not is_whole(page):
-        raise InputError(f"{path} is cut short or damaged. Copy or export it again.")
+        raise Damaged(f"{path} is cut short or damaged. Copy or export it again.")
     pixels = None
     if page.photometric <= kinds.PALETTE:
         with contextlib.suppress(ValueError, NotImplementedError, ImportError):

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.core.errors import InputError, did_you_mean
+from fluorox.core.errors import InputError, did_you_mean, needs
+from fluorox.core.notices import Notices, about
 from fluorox.core.result import Result
 from fluorox.fluorescence.spectra.spectrum import Kind, Spectrum
 from fluorox.io.files import PathLike, naming, read_bytes
@@ -64,7 +65,7 @@ class SpectrumFile(Result):
         series: str | int | None = None,
         *,
         excitation_nm: float | None = None,
-        option: str = "--series",
+        setting: str = "series",
     ) -> Spectrum:
         """One series, with the file's warnings: by name, by number from 1, or by its excitation."""
         found = list(self.series)
@@ -87,9 +88,10 @@ class SpectrumFile(Result):
         else:
             hint = did_you_mean(str(series), (scan.name for scan in self.series))
             cause = f"has no series {series!r}.{hint}"
-        raise InputError(
-            f"{self.path} {cause} Choose one by name or number with {option}: "
-            f"{in_words(listed[:12] + ['more'] * bool(listed[12:]), 'or')}."
+        raise needs(
+            f"{self.path} {cause} Choose one by name or number: "
+            f"{in_words(listed[:12] + ['more'] * bool(listed[12:]), 'or')}.",
+            setting,
         )
 
     def summary(self) -> dict[str, Any]:
@@ -120,7 +122,7 @@ def spectra_for(
     if isinstance(opened, SpectrumFile):
         return opened
     scans = table_series(opened, wanted, columns or {})
-    return _completed(opened.path, "table", scans, columns or {}, opened.warnings, [])
+    return _completed(opened.path, "table", scans, columns or {}, opened.warnings, Notices())
 
 
 def export_or_table(path: PathLike, columns: Mapping[str, str] | None) -> SpectrumFile | Table:
@@ -128,7 +130,7 @@ def export_or_table(path: PathLike, columns: Mapping[str, str] | None) -> Spectr
     content = read_bytes(path, LIMIT_MB)
     if spc.recognises(content):
         with naming(path):
-            return _completed(path, spc.NAME, spc.read(content, path.stem), columns, [], [])
+            return _completed(path, spc.NAME, spc.read(content, path.stem), columns, [], Notices())
     export = Export(open_source(content, path, columns), columns)
     named = columns.keys() - set(FILE_SETTINGS)
     readers = VENDORS if named else (*VENDORS, bare)
@@ -139,9 +141,11 @@ def export_or_table(path: PathLike, columns: Mapping[str, str] | None) -> Spectr
         scans = vendor.read(export)
     notes = export.warnings
     if named:
-        notes.append("its columns are known from its format, so naming them had no effect.")
+        notes.add(
+            "no_effect", "its columns are known from its format, so naming them had no effect."
+        )
     if (at := next(filter(None, map(_break_in, scans)), None)) is not None:
-        notes.append(f"x jumps or turns back after {at}, so the file may be damaged.")
+        notes.add("x_jumps", f"x jumps or turns back after {at}, so the file may be damaged.")
     return _completed(path, vendor.NAME, scans, columns, export.source.warnings, notes)
 
 
@@ -161,7 +165,7 @@ def _completed(
     scans: list[Spectrum],
     settings: Mapping[str, str],
     warnings: list[str],
-    notes: list[str],
+    notes: Notices,
 ) -> SpectrumFile:
     """What the file leaves unsaid is filled in where that is safe, and said."""
     stated = settings.get("kind")
@@ -175,17 +179,20 @@ def _completed(
         kind, unit = typing.cast(Kind, stated or scan.kind), scan.x_unit
         if kind == "unknown" and by_name in ("absorbance", "transmittance"):
             kind = by_name
-            notes.append(f"it does not say what y is; read as {kind}, after the file's name.")
+            notes.note(
+                "kind_assumed", f"it does not say what y is; read as {kind}, after the file's name."
+            )
         if not unit and (
             kind == "kinetics" or (scan.x.min() >= OPTICAL_NM[0] and scan.x.max() <= OPTICAL_NM[1])
         ):
             unit = "s" if kind == "kinetics" else "nm"
-            notes.append(f"it states no unit for x; read as {unit}.")
+            notes.note("unit_assumed", f"it states no unit for x; read as {unit}.")
         over_range = scan.flagged | ((scan.y == _OPAQUE) & (kind == "absorbance"))
         done.append(replace(scan, kind=kind, x_unit=unit, over_range=over_range))
     if count := sum(scan.flagged.sum() for scan in done):
-        notes.append(
-            f"{count} of its points {'is' if count == 1 else 'are'} over range, and never used."
+        notes.note(
+            "over_range",
+            f"{count} of its points {'is' if count == 1 else 'are'} over range, and never used.",
         )
-    said = [*warnings, *(f"{path.name}: {note}" for note in notes)]
+    said = [*warnings, *about(path.name, notes)]
     return SpectrumFile(str(path), name, tuple(done), tuple(dict.fromkeys(said)))

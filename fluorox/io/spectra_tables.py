@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, MissingColumn
+from fluorox.core.notices import Setting
 from fluorox.fluorescence.spectra.spectrum import SECONDS_IN, Kind, Spectrum
 from fluorox.io.csv_output import csv_bytes
 from fluorox.io.instruments.titles import kind_of, x_unit_of, y_unit_of
@@ -27,11 +28,11 @@ def table_series(table: Table, wanted: Column | None, named: Mapping[str, str]) 
     """The column that is named or wanted; else each one of numbers, with the x to its left."""
     axis = next((axis for axis in _AXES if _runs(table, axis)), None)
     if axis is None:
-        raise InputError(
+        raise MissingColumn(
             f"{table.path} is no instrument's export that fluorox knows, and has no column of "
             f"wavelength_nm or time_s that varies. Its columns are "
-            f"{in_words(map(repr, table.headers[:20] or ['unnamed']))}. Say which is which, as in "
-            "--column wavelength_nm=1."
+            f"{in_words(map(repr, table.headers[:20] or ['unnamed']))}. Say which is which.",
+            remedy=Setting("columns", {"wavelength_nm": 1}),
         )
     si_unit = "s" if axis is known.TIME else "nm"
     chosen = [column for column in _KINDS if any(map(column.match, named))]
@@ -63,7 +64,7 @@ def table_series(table: Table, wanted: Column | None, named: Mapping[str, str]) 
         else:
             scans.append(_series(table, axis, table.numbers(axis), si_unit, header, y))
     if not scans:
-        raise InputError(f"{table.path} has no column of numbers beside {axis.name}. Add one.")
+        raise MissingColumn(f"{table.path} has no column of numbers beside {axis.name}. Add one.")
     return scans
 
 
@@ -88,7 +89,9 @@ def _series(
 ) -> Spectrum:
     kept = np.isfinite(x)
     if np.any(halves := kept != np.isfinite(y)):
-        table.warnings.append(f"{table.path.name}: a value is missing in {name_rows(halves)}.")
+        table.warnings.add(
+            "missing_value", f"{table.path.name}: a value is missing in {name_rows(halves)}."
+        )
     if not kept.any():
         raise InputError(f"{table.path} has no {axis.name} for {header!r}. Add it.")
     kind = next((kind for column, kind in _KINDS.items() if column.match(header)), kind_of(header))

@@ -1,18 +1,19 @@
 """Array types, and checks that name the row at fault."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import MOST_NAMED, Notices
+from fluorox.core.notices import first_few as first_few
+from fluorox.core.notices import in_words as in_words
 
 FloatArray: TypeAlias = NDArray[np.float64]
 IntArray: TypeAlias = NDArray[np.intp]
 BoolArray: TypeAlias = NDArray[np.bool_]
-
-_MOST_NAMED = 10
 
 
 def floats(values: ArrayLike) -> FloatArray:
@@ -65,29 +66,18 @@ def name_rows(mask: ArrayLike) -> str:
     return name_some("row", np.flatnonzero(np.asarray(mask)) + 1)
 
 
-def name_some(noun: str, items: Sequence[object] | np.ndarray, most: int = _MOST_NAMED) -> str:
+def name_some(noun: str, items: Sequence[object] | np.ndarray, most: int = MOST_NAMED) -> str:
     """'line 3', or 'lines 3, 8 and 9' with at most `most` named."""
     return f"{noun}{'s' * (len(items) != 1)} {first_few(items, most)}"
 
 
-def first_few(items: Sequence[object] | np.ndarray, most: int = _MOST_NAMED) -> str:
-    """'a, b and c', or 'a, b and 4 more' if there are over `most`."""
-    more = [f"{len(items) - most} more"] if len(items) > most else []
-    return in_words([*map(str, items[:most]), *more])
-
-
-def in_words(items: Iterable[str], conjunction: str = "and") -> str:
-    """'a', 'a and b' or 'a, b and c'."""
-    *first, last = items
-    return f"{', '.join(first)} {conjunction} {last}" if first else last
-
-
-def complete_rows(*columns: ArrayLike) -> tuple[BoolArray, list[str]]:
+def complete_rows(*columns: ArrayLike) -> tuple[BoolArray, Notices]:
     """Which rows have a finite value in every column, and a warning that names the others."""
     complete = np.logical_and.reduce([np.isfinite(floats(column)) for column in columns])
-    if complete.all():
-        return complete, []
-    return complete, [f"Skipped for a missing value: {name_rows(~complete)}."]
+    warnings = Notices()
+    if not complete.all():
+        warnings.add("missing_value", f"Skipped for a missing value: {name_rows(~complete)}.")
+    return complete, warnings
 
 
 def labels_of(labels: ArrayLike | None, count: int) -> NDArray[np.str_]:

@@ -36,3 +36,11 @@ def find_outliers(design: FloatArray, y: FloatArray) -> BoolArray:
             confirmed = len(suspects)
         kept = np.delete(kept, worst)
     return np.isin(np.arange(y.size), suspects[:confirmed])
+
+
+def sway_the_fit(design: FloatArray, residuals: FloatArray, suspect: BoolArray) -> bool:
+    """Whether leaving the suspect rows out would move the fit by a Cook's distance of over 1."""
+    rows, count = design[~suspect], design.shape[1]
+    shift = np.linalg.lstsq(rows, residuals[~suspect], rcond=None)[0]
+    scatter = np.sum((residuals[~suspect] - rows @ shift) ** 2) / max(len(rows) - count, 1)
+    return bool(np.sum((design @ shift) ** 2) > count * scatter)

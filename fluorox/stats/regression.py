@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, TooFewRows
+from fluorox.core.notices import Notices
 from fluorox.stats.arrays import FloatArray, floats
 from fluorox.stats.inputs import correlated
 from fluorox.stats.uncertain import Uncertain
@@ -32,7 +33,7 @@ def solution_weights(design: FloatArray) -> FloatArray:
     """(XᵀX)⁻¹Xᵀ: how much each row moves each parameter. Refuses an undetermined fit."""
     rows, count = design.shape
     if rows <= count:
-        raise InputError(
+        raise TooFewRows(
             f"too few points: {rows} usable, and a fit of {count} parameters with an uncertainty "
             f"needs at least {count + 1}. Add readings."
         )
@@ -70,7 +71,7 @@ def fit_at_optimum(
     residual_sd = float(np.sqrt(residuals @ residuals / dof))
     covariance = residual_sd**2 * weights @ weights.T
 
-    warnings = []
+    warnings = Notices()
     labels, index = np.unique(
         np.zeros(rows) if run is None else np.asarray(run), return_inverse=True
     )
@@ -79,11 +80,14 @@ def fit_at_optimum(
         shifts = np.array([np.bincount(index, row * residuals) for row in weights])
         covariance = shifts @ shifts.T * runs / (runs - 1) * (rows - 1) / dof
         if runs < _ENOUGH_RUNS:
-            warnings.append(f"The uncertainty rests on only {runs} runs, so it is itself rough.")
+            warnings.note(
+                "few_runs", f"The uncertainty rests on only {runs} runs, so it is itself rough."
+            )
     elif run is not None:
-        warnings.append(
+        warnings.note(
+            "runs_not_counted",
             f"Too few runs ({labels.size}) to see how runs differ: the rows count as independent, "
-            "and an error that a whole run shares is not in the uncertainty."
+            "and an error that a whole run shares is not in the uncertainty.",
         )
     parameters = correlated(estimates, covariance, name, dof=runs - 1 if runs else dof)
     return Fit(parameters, residuals, residual_sd, dof, runs, tuple(warnings))

@@ -56,7 +56,7 @@ def test_oil_fraction_commands(cli):
 def test_predict(cli):
     found = cli.json("flow", "predict", "--refrigerant", "R410A", *TUBE, "--quality", 0.4)
     heat, friction = found["heat_transfer"], found["pressure_gradient"]
-    assert heat.pop("kandlikar") is None and "--kandlikar-factor" in str(found["warnings"])
+    assert heat.pop("kandlikar") is None and "kandlikar_factor" in str(found["notices"])
     assert (len(heat), len(friction)) == (6, 5)
     assert all(value > 1000 for value in [*heat.values(), *friction.values()])
     assert found["flow_pattern"] == {"baker": "annular", "taitel_dukler": "annular"}

@@ -6,6 +6,7 @@ import numpy as np
 
 from fluorox.boiling.flow.reduction import FlowReduction
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Notices
 from fluorox.stats.arrays import BoolArray, name_rows
 from fluorox.stats.inputs import measured
 from fluorox.stats.uncertain import Uncertain
@@ -37,12 +38,13 @@ def with_factors(runs: FlowReduction, reference: FlowReduction | None = None) ->
         np.isnan(enhancement.value) & (runs.heat_transfer.value > 0)
         | np.isnan(penalty.value) & (runs.frictional_gradient.value > 0)
     )
-    warnings = list(runs.warnings)
+    warnings = Notices(runs.warnings)
     if unmatched.any():
-        warnings.append(
+        warnings.add(
+            "no_reference_run",
             f"No factor where no reference runs have fluxes within {100 * _SAME_FLUX:g} %, a "
             f"temperature within {_SAME_TEMPERATURE_K:g} K and qualities around the run's: "
-            f"{name_rows(unmatched)}."
+            f"{name_rows(unmatched)}.",
         )
     return replace(runs, enhancement=enhancement, penalty=penalty, warnings=tuple(warnings))
 

@@ -5,6 +5,7 @@ import numpy as np
 from fluorox.boiling.flow.methods import heat_transfer_method
 from fluorox.boiling.flow.tube import TubeFlow
 from fluorox.boiling.pool.correlations import cooper
+from fluorox.core.notices import Setting, note
 from fluorox.core.ranges import check_range, warn
 from fluorox.fluids.refrigerants.catalogue import MissingProperty
 from fluorox.stats.arrays import FloatArray
@@ -81,8 +82,9 @@ def kandlikar(flow: TubeFlow) -> FloatArray:
     factor = flow.kandlikar_factor or KANDLIKAR_FACTORS.get(name)
     if factor is None:
         raise MissingProperty(
-            f"Kandlikar's fluid factor is not known for {name}. Give --kandlikar-factor, which is "
-            "1 for any fluid in stainless steel."
+            f"Kandlikar's fluid factor is not known for {name}. Give it; it is "
+            "1 for any fluid in stainless steel.",
+            remedy=Setting("kandlikar_factor"),
         )
     stratified = np.minimum(25 * flow.liquid_froude, 1) ** 0.3
     convection, boiling = flow.convection_number, factor * flow.boiling_number**0.7
@@ -132,7 +134,11 @@ def check_mcjimsey_range(
     other_fluid = flow.fluid.fluid is not None and flow.fluid.fluid.name != fluid
     other_rig = (abs(flow.diameter - 8e-3) > 1e-3) | (abs(flow.fluid.temperature - 277.6) > 5)
     if other_fluid or np.any(other_rig):
-        warn(f"{method} was fitted only to {fluid}, at 4.5 °C, in a tube of 8 mm.")
+        warn(
+            note(
+                "other_fluid", f"{method} was fitted only to {fluid}, at 4.5 °C, in a tube of 8 mm."
+            )
+        )
 
 
 def _chen_terms(flow: TubeFlow) -> tuple[FloatArray, FloatArray]:
@@ -151,5 +157,8 @@ def _chen_terms(flow: TubeFlow) -> tuple[FloatArray, FloatArray]:
 
 def _convective(method: str, multiple: FloatArray) -> FloatArray:
     if np.any((multiple < 1) & (multiple > 0)):
-        warn(f"{method} does not hold at so low a quality: it gives less than the liquid alone.")
+        warn(
+            f"{method} does not hold at so low a quality: it gives less than the liquid alone.",
+            "low_quality",
+        )
     return multiple

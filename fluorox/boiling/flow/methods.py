@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fluorox.boiling.flow.tube import TubeFlow
+from fluorox.core.notices import note
 from fluorox.core.ranges import warn
 from fluorox.stats.arrays import FloatArray
 
@@ -35,9 +36,17 @@ def _registered(function: Method, register: dict[str, Method], what: str) -> Met
         if not good.all():
             qualities = np.broadcast_to(flow.quality, flow.shape)[~good & flow.complete]
             if np.any(qualities == 1):
-                warn("At a quality of 1 no liquid is left, so methods built on it have no answer.")
+                warn(
+                    note(
+                        "no_liquid",
+                        "At a quality of 1 no liquid is left, so some methods have no answer.",
+                    )
+                )
             if np.any(qualities < 1):
-                warn(f"{function.__name__} has no {what} at a quality of {qualities.min():g}.")
+                warn(
+                    f"{function.__name__} has no {what} at a quality of {qualities.min():g}.",
+                    "no_answer",
+                )
         return np.where(good, values, np.nan)
 
     register[function.__name__] = method

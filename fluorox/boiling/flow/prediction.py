@@ -16,6 +16,7 @@ from fluorox.boiling.flow.pressure_gradient import (
     void_fraction,
 )
 from fluorox.boiling.flow.tube import TubeFlow
+from fluorox.core.notices import Notice, merged, note
 from fluorox.core.ranges import collected_warnings, warn
 from fluorox.core.result import Result
 from fluorox.fluids.refrigerants.catalogue import MissingProperty
@@ -67,7 +68,7 @@ def predict_flow(flow: TubeFlow) -> FlowPrediction:
     """
     flow = replace(flow)  # forgets cached properties, whose warnings this result must carry
     maps = {"baker": patterns.baker, "taitel_dukler": patterns.taitel_dukler}
-    lacking: dict[str, list[str]] = {}
+    lacking: dict[Notice, list[str]] = {}
 
     def each(methods: Mapping[str, Callable[..., Any]], blank: Any = np.nan) -> dict[str, Any]:
         return run_methods(methods, flow, lacking, blank)
@@ -75,7 +76,7 @@ def predict_flow(flow: TubeFlow) -> FlowPrediction:
     with collected_warnings() as warnings:
         heat, friction = each(HEAT_TRANSFER), each(PRESSURE_GRADIENT)
         if sum(map(len, lacking.values())) == len(heat) + len(friction):
-            raise MissingProperty(next(iter(lacking)))
+            raise nothing_runs(lacking)
         acceleration, void = (
             each({model: partial(function, model=model) for model in SLIP_EXPONENTS})
             for function in (acceleration_gradient, void_fraction)
@@ -83,14 +84,14 @@ def predict_flow(flow: TubeFlow) -> FlowPrediction:
         pattern = each(maps, "")
         warn_of_limits(flow, lacking)
         if not flow.complete.all():
-            warn(f"Skipped for a missing value: {name_rows(~flow.complete)}.")
-    return FlowPrediction(flow, heat, friction, acceleration, void, pattern, tuple(warnings))
+            warn(f"Skipped for a missing value: {name_rows(~flow.complete)}.", "missing_value")
+    return FlowPrediction(flow, heat, friction, acceleration, void, pattern, merged(warnings))
 
 
 def run_methods(
     methods: Mapping[str, Callable[..., Any]],
     flow: TubeFlow,
-    lacking: dict[str, list[str]],
+    lacking: dict[Notice, list[str]],
     blank: Any = np.nan,
 ) -> dict[str, Any]:
     """Each method's values. `lacking` gains, under each reason, the methods that it stopped."""
@@ -100,31 +101,40 @@ def run_methods(
             values[name] = np.broadcast_to(method(flow), flow.shape)
         except MissingProperty as error:
             values[name] = np.full(flow.shape, blank)
-            how = " Use --property NAME=VALUE." if "Supply" in error.reason else ""
-            lacking.setdefault(error.reason + how, []).append(name)
+            lacking.setdefault(Notice(error.code, error.reason, [*error.remedy]), []).append(name)
     return values
 
 
-def warn_of_limits(flow: TubeFlow, lacking: Mapping[str, list[str]]) -> None:
+def nothing_runs(lacking: Mapping[Notice, list[str]]) -> MissingProperty:
+    first = next(iter(lacking))
+    return MissingProperty(str(first), remedy=[*first.remedy])
+
+
+def warn_of_limits(flow: TubeFlow, lacking: Mapping[Notice, list[str]]) -> None:
     """What limits all of the correlations."""
     for reason, names in lacking.items():
-        warn(f"No result from {in_words(dict.fromkeys(names))}: {reason}")
+        warn(reason.reworded(f"No result from {in_words(dict.fromkeys(names))}: {reason}"))
     if np.any(flow.quality > _DRYOUT_QUALITY):
         warn(
             f"Past a quality of about {_DRYOUT_QUALITY:g} the wall may be dry, and the true "
-            "coefficient far below any of these."
+            "coefficient far below any of these.",
+            "dryout",
         )
     if flow.oily:
         warn(
-            "The correlations were made for oil-free fluids. Oil enters only through the liquid's "
-            "properties: foaming, and its effect on nucleation, are not modelled."
+            note(
+                "oil_not_modelled",
+                "The correlations were made for oil-free fluids. Oil enters only through the "
+                "liquid's properties: foaming, and its effect on nucleation, are not modelled.",
+            )
         )
     fluid = flow.fluid
     try:
         if np.any((flow.liquid_reynolds < _TURBULENT_REYNOLDS) & (flow.quality < 1)):
             warn(
                 f"The liquid's Reynolds number is below {_TURBULENT_REYNOLDS}, and the heat "
-                "transfer correlations take it to be turbulent."
+                "transfer correlations take it to be turbulent.",
+                "laminar",
             )
         if fluid.fluid is not None:
             bubble, dew = (
@@ -136,7 +146,8 @@ def warn_of_limits(flow: TubeFlow, lacking: Mapping[str, list[str]]) -> None:
             ):
                 warn(
                     f"{fluid.fluid.name} glides by more than {_SMALL_GLIDE_K:g} K. Correlations "
-                    "for pure fluids overstate its heat transfer."
+                    "for pure fluids overstate its heat transfer.",
+                    "glide",
                 )
     except MissingProperty:
         pass  # already said, for the methods that it stops

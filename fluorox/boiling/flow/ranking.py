@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from fluorox.boiling.flow import heat_transfer, pressure_gradient
 from fluorox.boiling.flow.methods import HEAT_TRANSFER, PRESSURE_GRADIENT, Method
-from fluorox.boiling.flow.prediction import run_methods, warn_of_limits
+from fluorox.boiling.flow.prediction import nothing_runs, run_methods, warn_of_limits
 from fluorox.boiling.flow.refit import Refit, refit
 from fluorox.boiling.flow.tube import TubeFlow
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, TooFewRows
+from fluorox.core.notices import Notice, merged, note
 from fluorox.core.ranges import collected_warnings, warn
 from fluorox.core.result import Result
-from fluorox.fluids.refrigerants.catalogue import MissingProperty
 from fluorox.stats.arrays import FloatArray, floats, name_rows, require_positive
 from fluorox.stats.inputs import measured
 from fluorox.stats.uncertain import Uncertain
@@ -97,7 +97,7 @@ def rank_correlations(
 ) -> FlowRanking:
     """Rank every method by its mean deviation from the measurements at `flow`'s conditions."""
     flow = replace(flow)  # forgets cached properties, whose warnings this result must carry
-    lacking: dict[str, list[str]] = {}
+    lacking: dict[Notice, list[str]] = {}
     with collected_warnings() as warnings:
         heat, friction = (
             None if values is None else _rank(flow, floats(values), what, methods, forms, lacking)
@@ -109,12 +109,12 @@ def rank_correlations(
         warn_of_limits(flow, lacking)
     if heat is None and friction is None:
         if lacking:
-            raise MissingProperty(next(iter(lacking)))
-        raise InputError(
+            raise nothing_runs(lacking)
+        raise TooFewRows(
             "too few points: a ranking needs two complete rows with a measured heat transfer "
             "coefficient or frictional pressure gradient."
         )
-    return FlowRanking(heat, friction, tuple(warnings))
+    return FlowRanking(heat, friction, merged(warnings))
 
 
 def _rank(
@@ -123,14 +123,17 @@ def _rank(
     what: str,
     methods: Mapping[str, Method],
     forms: _Forms,
-    lacking: dict[str, list[str]],
+    lacking: dict[Notice, list[str]],
 ) -> Ranking | None:
     if values.ndim != 1 or values.shape != flow.shape:
         raise InputError(f"give one {what} for each row of conditions.")
     require_positive(values, f"the {what}")
     present = np.isfinite(values) & flow.complete
     if not present.all():
-        warn(f"Not in the ranking by {what}, for a missing value: {name_rows(~present)}.")
+        warn(
+            f"Not in the ranking by {what}, for a missing value: {name_rows(~present)}.",
+            "missing_value",
+        )
     scores = []
     for name, predicted in run_methods(methods, flow, lacking).items():
         used = present & np.isfinite(predicted)
@@ -152,13 +155,16 @@ def _rank(
         return None
     scores.sort(key=lambda score: float(score.mean_deviation.value))
     if scores[0].mean_deviation.value > 0.9:
-        warn(f"No method comes near the measured {what}. Check the units and the fluid.")
+        warn(
+            f"No method comes near the measured {what}. Check the units and the fluid.",
+            "no_method_near",
+        )
     refits = {}
     for name in (score.method for score in scores if score.method in forms):
         if fitted := refit(methods[name], flow, values, *forms[name]):
             refits[name] = fitted
         else:
-            warn(f"These data do not determine any constant of {name}'s {what}.")
+            warn(note("no_refit", f"These data do not determine any constant of {name}'s {what}."))
     return Ranking(values, tuple(scores), refits)
 
 

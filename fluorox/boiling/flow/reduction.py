@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from fluorox.boiling.flow.pressure_gradient import momentum_volume
 from fluorox.boiling.flow.rig import Rig, RigReadings, limits, measured_readings
+from fluorox.core.notices import note
 from fluorox.core.ranges import collected_warnings, warn
 from fluorox.core.result import Result
 from fluorox.fluids.evaporation import Isobar, isobar
@@ -106,7 +107,12 @@ def reduce_flow(
         read = measured_readings(fluid, rig, readings)
         w, pressure, drop = read["oil fraction"], read["pressure"], read.get("pressure drop")
         if drop is None:
-            warn("There is no pressure drop, so the inlet's pressure stands for the whole tube.")
+            warn(
+                note(
+                    "pressure_assumed",
+                    "There is no pressure drop, so the inlet's pressure stands for the whole tube.",
+                )
+            )
         inlet, middle, outlet = (
             isobar(fluid, pressure - share * (drop or 0), w, oil) for share in (0, 0.5, 1)
         )
@@ -214,8 +220,11 @@ def _energy_balance(
     balance = gain / supplied.where(supplied.value > 0)
     if np.isnan(balance.value).all():
         warn(
-            "The energy balance is not checked. That needs a heated run with an outlet "
-            f"temperature {_CLEARLY_LIQUID_K:g} K or more below boiling."
+            note(
+                "balance_unchecked",
+                "The energy balance is not checked. That needs a heated run with an outlet "
+                f"temperature {_CLEARLY_LIQUID_K:g} K or more below boiling.",
+            )
         )
     return balance
 
@@ -223,6 +232,6 @@ def _energy_balance(
 def _flags(**raised: BoolArray) -> NDArray[np.str_]:
     for name, rows in raised.items():
         if rows.any():
-            warn(f"{_FLAGS[name]}: {name_rows(rows)}.")
+            warn(f"{_FLAGS[name]}: {name_rows(rows)}.", name)
     names = np.array(list(raised))
     return np.array([" ".join(names[row]) for row in np.transpose(list(raised.values()))])

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.core.errors import InputError, did_you_mean
+from fluorox.core.errors import BadUnit, InputError, OverLimit, did_you_mean
+from fluorox.core.notices import Setting, note
 from fluorox.core.ranges import warn
 from fluorox.fluids.refrigerants.catalogue import Refrigerant
 from fluorox.stats.arrays import (
@@ -72,7 +73,7 @@ class Rig:
         require_positive(self.diameter_m, "the diameter")
         require_positive(self.length_m, "the heated length")
         if self.length_m <= self.diameter_m or self.diameter_m > 1:
-            raise InputError(
+            raise BadUnit(
                 f"{self.length_m:g} m long and {self.diameter_m:g} m wide is not a test section. "
                 "Check the units."
             )
@@ -138,7 +139,10 @@ def measured_readings(fluid: Refrigerant, rig: Rig, readings: RigReadings) -> di
     working = np.isfinite(walls).sum(axis=1)
     partial = (working > 0) & (working < walls.shape[1])
     if partial.any():
-        warn(f"A wall temperature is missing, and the rest are averaged: {name_rows(partial)}.")
+        warn(
+            f"A wall temperature is missing, and the rest are averaged: {name_rows(partial)}.",
+            "missing_wall_temperature",
+        )
     given = {name: values for name in _SENSORS if (values := getattr(readings, name)) is not None}
     given["wall_temperature_K"] = np.nansum(walls, axis=1) / np.where(working, working, np.nan)
     given = {n: np.full(len(walls), v) if np.ndim(v) == 0 else v for n, v in given.items()}
@@ -161,7 +165,13 @@ def measured_readings(fluid: Refrigerant, rig: Rig, readings: RigReadings) -> di
     if "pressure drop" not in read and "outlet pressure" in read:
         read["pressure drop"] = read["pressure"] - read["outlet pressure"]
     if exact := [kind for kind in dict.fromkeys(kinds) if kind not in {*rig.bias, *rig.precision}]:
-        warn(f"Not counted in the uncertainty: {in_words(exact)}. Give --bias or --precision.")
+        warn(
+            note(
+                "not_counted",
+                f"Not counted in the uncertainty: {in_words(exact)}. Give their bias or precision.",
+                [Setting("bias"), Setting("precision")],
+            )
+        )
     return read
 
 
@@ -196,5 +206,5 @@ def _in_si(kind: str, limit: float | str, size: ArrayLike) -> np.ndarray:
     if text.endswith("%"):
         return floats(size) * number / 100
     if number and INSTRUMENTS[kind] is None:
-        raise InputError(f"give the limit of {kind} in percent of the reading, as in {kind}=0.5%.")
+        raise OverLimit(f"give the limit of {kind} in percent of the reading, as in {kind}=0.5%.")
     return floats(number * (INSTRUMENTS[kind] or 0))

@@ -148,7 +148,10 @@ class TubeFlow:
         if not self.oily:
             return pure
         if oil is None:
-            warn(f"The oil's {what} is not given, so the liquid has the refrigerant's.")
+            warn(
+                f"The oil's {what} is not given, so the liquid has the refrigerant's.",
+                "oil_property_assumed",
+            )
             return pure
         return pure + self.oil_fraction * (oil - pure)
 

@@ -10,6 +10,7 @@ from fluorox.boiling.pool.curve import BoilingCurve
 from fluorox.boiling.pool.overlay import Overlay
 from fluorox.boiling.pool.ratio import FluxRatio, heat_flux_ratio
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Notice, Notices, Setting, about, merged
 from fluorox.core.result import Result
 from fluorox.stats.arrays import in_words
 
@@ -90,8 +91,8 @@ def compare_curves(
         references = [fluid for fluid in by_fluid if fluid.mass_fraction == 0]
     else:
         references = matching_fluids(reference, list(by_fluid))
-    warnings = _warnings_by_fluid([(item.fluid, item.curve.warnings) for item in curves])
-    comparisons, notes = [], []
+    warnings = Notices(w for item in curves for w in about(item.fluid, item.curve.warnings))
+    comparisons = []
     for fluid, curve in by_fluid.items():
         if fluid in references or len(by_fluid) == 1:
             continue
@@ -107,22 +108,28 @@ def compare_curves(
                 other for other in references if other.name == fluid.name
             ]
         if len(partners) != 1:
-            notes.append((fluid, ["No ratio, as no one curve is its reference. Name one."]))
+            text = "No ratio, as no one curve is its reference. Name one."
+            warnings.append(Notice("no_ratio", text, Setting("reference")).about(fluid))
             continue
         try:
             ratio = heat_flux_ratio(curve, by_fluid[partners[0]], between_W_m2)
-            notes.append((fluid, list(ratio.warnings)))
+            warnings += about(fluid, ratio.warnings)
         except InputError as error:
             ratio = None
-            notes.append((fluid, [f"No ratio to {partners[0]}: {error}"]))
+            warnings += about(fluid, [error.as_warning("no_ratio", f"No ratio to {partners[0]}: ")])
         comparisons.append(Comparison(fluid, partners[0], ratio))
-    warnings += _warnings_by_fluid(notes)
+    warnings = Notices(merged(warnings, "For "))
     if len(references) == len(by_fluid) > 1:
-        warnings.append("There are no ratios, as every curve could be the reference. Name one.")
+        warnings.add(
+            "no_reference",
+            "There are no ratios, as every curve could be the reference. Name one.",
+            Setting("reference"),
+        )
     if any(np.isnan(curve.band_factor) for curve in by_fluid.values()):
-        warnings.append(
+        warnings.note(
+            "no_uncertainty",
             "The coefficients come with no uncertainty, so the ratios have none, and no gain or "
-            "loss is claimed. Add the paper's superheat_U95_K to have them."
+            "loss is claimed. Add the paper's superheat_U95_K to have them.",
         )
     return PoolBoiling(tuple(curves), tuple(comparisons), None, tuple(warnings))
 
@@ -165,12 +172,3 @@ def _fraction(text: str) -> float | None:
     except ValueError:
         return None
     return number / 100 if text.endswith("%") else number
-
-
-def _warnings_by_fluid(notes: Sequence[tuple[PoolFluid, Sequence[str]]]) -> list[str]:
-    """Each warning once, after the fluids that it is about."""
-    about: dict[str, list[str]] = {}
-    for fluid, warnings in notes:
-        for warning in warnings:
-            about.setdefault(warning, []).append(str(fluid))
-    return [f"For {in_words(fluids)}: {warning}" for warning, fluids in about.items()]

@@ -65,7 +65,10 @@ def borishanskii_minchenko(
     flux = _nucleate_flux(heat_flux_W_m2, fluid, "Borishanskii-Minchenko")
     # No limits were published with it, so it is held to the widest of the others'.
     if np.any((fluid.reduced_pressure < 0.001) | (fluid.reduced_pressure > 0.9)):
-        warn("Borishanskii-Minchenko: untested outside reduced pressures of 0.001 to 0.9.")
+        warn(
+            "Borishanskii-Minchenko: untested outside reduced pressures of 0.001 to 0.9.",
+            "outside_range",
+        )
     length = capillary_length(fluid)
     pressure_number = fluid.pressure * length / fluid.surface_tension
     diffusivity = fluid.liquid_conductivity / (fluid.liquid_density * fluid.liquid_specific_heat)
@@ -99,7 +102,10 @@ def fritz_diameter(contact_angle_deg: ArrayLike, fluid: Saturation) -> FloatArra
     require_positive(angle, "the contact angle")
     refuse(angle > 180, angle, lambda v: f"the contact angle is {v:g}°; it cannot pass 180°.")
     if np.any(angle < np.pi / 2):
-        warn("Fritz: the contact angle is under 1.6°. It must be in degrees, not radians.")
+        warn(
+            "Fritz: the contact angle is under 1.6°. It must be in degrees, not radians.",
+            "suspect_unit",
+        )
     return 0.0204 * angle * capillary_length(fluid)
 
 
@@ -141,7 +147,10 @@ def capillary_surface_tension(
     )
     radius, angle = as_uncertain(bore_m) / 2, as_uncertain(contact_angle_deg) * (np.pi / 180)
     if np.any(radius.value > 0.2 * value_of(rise_m)):
-        warn("Capillary rise: under five radii of rise, the meniscus is not a sphere.")
+        warn(
+            "Capillary rise: under five radii of rise, the meniscus is not a sphere.",
+            "outside_range",
+        )
     sine, cosine = np.sin(angle), np.cos(angle)
     meniscus = radius * cosine * (1 + 2 * sine) / (3 * (1 + sine) ** 2)
     weight = GRAVITY * (meniscus + rise_m) * density_difference_kg_m3
@@ -165,7 +174,10 @@ def _nucleate_flux(heat_flux_W_m2: ArrayLike, fluid: Saturation, method: str) ->
     # Cooper's correlation must still serve a fluid that lacks the properties for this check.
     with contextlib.suppress(MissingProperty):
         if np.any(flux > critical_heat_flux(fluid)):
-            warn(f"{method}: the heat flux passes the critical heat flux of a pool.")
+            warn(
+                f"{method}: the heat flux passes the critical heat flux of a pool.",
+                "past_critical_flux",
+            )
     return flux
 
 

@@ -8,6 +8,7 @@ from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Notices
 from fluorox.core.ranges import collected_warnings, warn
 from fluorox.core.result import Result
 from fluorox.stats.arrays import BoolArray, FloatArray, IntArray, floats, require_positive
@@ -167,7 +168,7 @@ def published_curve(
     require_positive(widths, "the curve's uncertainty")
     known, factor = np.isfinite(widths).all(), float(coverage_factor(np.inf))
     error = measured(0.0, float(known), PUBLISHED, identity=fingerprint(PUBLISHED, cubics))
-    pieces, warnings, reached = [], [], -np.inf
+    pieces, warnings, reached = [], Notices(), -np.inf
     for row in np.argsort(ranges[:, 0]):
         cubic, (low, high) = Polynomial(cubics[row]), ranges[row]
         if low < reached:
@@ -181,9 +182,10 @@ def published_curve(
             )
         start, end = solve_rising(cubic, ranges[row], *branch).tolist()
         if cubic(end) - cubic(start) < 0.999 * (high - low):
-            warnings.append(
+            warnings.note(
+                "curve_not_rising",
                 f"The cubic for {low:g} to {high:g} K rises only from {cubic(start):.2f} to "
-                f"{cubic(end):.2f} K, and is used only there."
+                f"{cubic(end):.2f} K, and is used only there.",
             )
         offset = error * np.nan_to_num([widths[row] / factor, 0, 0, 0])
         pieces.append(Piece(offset + cubics[row], (start, end), (start, end)))
@@ -222,5 +224,6 @@ def _warn_outside(
     if outside.size:
         warn(
             f"The boiling curve has no answer at {what} of {outside[0]:.4g} {unit}: it holds "
-            f"within {limits[0]:.4g} to {limits[1]:.4g} {unit}."
+            f"within {limits[0]:.4g} to {limits[1]:.4g} {unit}.",
+            "outside_curve",
         )

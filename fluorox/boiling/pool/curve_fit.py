@@ -13,7 +13,8 @@ from fluorox.boiling.pool.curve import (
     rising_branch,
 )
 from fluorox.boiling.pool.curve_model import FINEST_K, Trial, choose_pieces
-from fluorox.core.errors import InputError
+from fluorox.core.errors import BadUnit, InputError
+from fluorox.core.notices import Notices
 from fluorox.stats.arrays import (
     BoolArray,
     FloatArray,
@@ -60,17 +61,19 @@ def fit_boiling_curve(
 
     parameters, day_count = _with_uncertainty(trial, days[used])
     if not day_count:
-        warnings.append(
+        warnings.note(
+            "days_not_counted",
             "Without two days or more to compare, the readings count as independent, and drift "
-            "from day to day is not in the uncertainty."
+            "from day to day is not in the uncertainty.",
         )
     parts = _pieces(trial, parameters, flux[used])
     for part in parts:
         if part.rising != part.flux_range:
             low, high, start, end = floats([*part.flux_range, *part.rising]) / 1e3
-            warnings.append(
+            warnings.note(
+                "curve_not_rising",
                 f"The cubic for {low:.3g} to {high:.3g} kW/m² does not rise throughout. Ratios "
-                + (f"use it from {start:.3g} to {end:.3g} kW/m²." if end > start else "omit it.")
+                + (f"use it from {start:.3g} to {end:.3g} kW/m²." if end > start else "omit it."),
             )
     return BoilingCurve(
         parts,
@@ -83,18 +86,20 @@ def fit_boiling_curve(
     )
 
 
-def _believable_flux(flux: FloatArray) -> tuple[float, list[str]]:
+def _believable_flux(flux: FloatArray) -> tuple[float, Notices]:
     """The highest heat flux to fit. A cubic would bend to meet a lone reading far beyond it."""
     top = np.sort(flux)[-(flux.size // 10) - 1 :]
     jumps = np.flatnonzero(top[1:] / _LONE > top[:-1])
-    limit, warnings = float(top[jumps[0]] if jumps.size else top.max(initial=0)), []
+    limit, warnings = float(top[jumps[0]] if jumps.size else top.max(initial=0)), Notices()
     if limit > MOST_FLUX:
-        raise InputError(f"{limit:g} W/m² is no heat flux of pool boiling. Check the unit.")
+        raise BadUnit(f"{limit:g} W/m² is no heat flux of pool boiling. Check the unit.")
     if limit < _LEAST_FLUX:
-        warnings.append(f"The heat flux reaches only {limit:.3g} W/m². Is it in kW/m²?")
+        warnings.add(
+            "suspect_unit", f"The heat flux reaches only {limit:.3g} W/m². Is it in kW/m²?"
+        )
     if jumps.size:
         lone = ", ".join(f"{value:g}" for value in top[top > limit][:10])
-        warnings.append(f"Left out, as far beyond every other heat flux: {lone} W/m².")
+        warnings.add("stray_flux", f"Left out, as far beyond every other heat flux: {lone} W/m².")
     return limit, warnings
 
 

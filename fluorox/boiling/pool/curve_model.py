@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import TooFewRows
 from fluorox.stats.arrays import (
     FloatArray,
     IntArray,
@@ -51,7 +51,7 @@ def choose_pieces(
 ) -> tuple[Trial, FloatArray | None]:
     """The fit to use and, if the data chose it, how its rivals differ from it."""
     if flux.size < _FEWEST_POINTS or not _enough(flux, _FEWEST_POINTS, np.ptp(flux)):
-        raise InputError(
+        raise TooFewRows(
             f"too few points: {flux.size} usable, and a cubic with an uncertainty needs "
             f"{_FEWEST_POINTS}, at {_FEWEST_FLUXES} different heat fluxes or more. Add readings."
         )
@@ -60,7 +60,7 @@ def choose_pieces(
     if break_K is not None:
         knots = _knots(flux, np.array([np.sum(superheat <= break_K)]), _FEWEST_POINTS)
         if not knots:
-            raise InputError(
+            raise TooFewRows(
                 f"too few points on one side of the break at {break_K:g} K: each piece needs "
                 f"{_FEWEST_POINTS}, at {_FEWEST_FLUXES} different heat fluxes. Move the break."
             )
@@ -68,7 +68,7 @@ def choose_pieces(
     places = np.unique(np.linspace(0, flux.size, _MOST_BREAKS, dtype=int))
     knots = _knots(flux, places, _FEWEST_TO_CHOOSE)
     if pieces == 2 and not knots:
-        raise InputError(f"too few points for two pieces: each needs {_FEWEST_TO_CHOOSE}.")
+        raise TooFewRows(f"too few points for two pieces: each needs {_FEWEST_TO_CHOOSE}.")
 
     rivals: list[Knot | None] = [] if pieces == 2 else [None]
     rivals += [Knot(knot, smooth) for knot in knots for smooth in (True, False)]

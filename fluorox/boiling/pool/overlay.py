@@ -59,9 +59,10 @@ def fit_borishanskii_minchenko(
         each = flux / superheat / correlations.borishanskii_minchenko(flux, fluid, 1.0)
     fit = fit_linear(np.ones((used.sum(), 1)), np.log(each[used]), "boiling constant")
     if fit.residual_sd > _POOR_FIT:
-        warnings.append(
+        warnings.note(
+            "rough_constant",
             f"The readings lie about {100 * fit.residual_sd:.0f} % from Borishanskii-Minchenko "
-            "with any constant, so E describes only their average."
+            "with any constant, so E describes only their average.",
         )
     constant = as_uncertain(np.exp(fit.parameters[0]))
     return BoilingConstant(constant, fit.residual_sd, (*warnings, *outside))
@@ -108,5 +109,9 @@ def overlay_for(
             try:
                 predictions[name] = predict()
             except MissingProperty as error:
-                warnings.append(f"The correlation {name} is left out: {error}")
+                warnings.append(
+                    error.as_warning(
+                        "correlation_left_out", f"The correlation {name} is left out: "
+                    )
+                )
     return Overlay(predictions, fitted, (*warnings, *(fitted.warnings if fitted else ())))

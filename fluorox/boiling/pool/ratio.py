@@ -7,6 +7,7 @@ import numpy as np
 
 from fluorox.boiling.pool.curve import BoilingCurve
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Notices, Setting
 from fluorox.core.ranges import collected_warnings
 from fluorox.core.result import Result
 from fluorox.stats.arrays import BoolArray, FloatArray
@@ -68,14 +69,18 @@ def heat_flux_ratio(
             "the curves do not overlap: one has superheats of {:.3g} to {:.3g} K, and the "
             "reference {:.3g} to {:.3g} K. Measure at common superheats.".format(*ours, *theirs)
         )
-    start, end, warnings = float(np.nanmin(common)), float(np.nanmax(common)), []
+    start, end, warnings = float(np.nanmin(common)), float(np.nanmax(common)), Notices()
     if between_W_m2 is not None:
         first, last = sorted(between_W_m2)
         held = f"only from {in_kilowatts(((start, end),))} kW/m²"
         if max(start, first) >= min(end, last):
             raise InputError(f"the curves do not overlap in the range asked for, {held}.")
         if first < start or last > end:
-            warnings.append(f"The curves overlap {held}; the range asked for is cut to that.")
+            warnings.add(
+                "range_cut",
+                f"The curves overlap {held}; the range asked for is cut to that.",
+                Setting("between_W_m2"),
+            )
         start, end = max(start, first), min(end, last)
 
     flux = np.linspace(start, end, _POINTS)
@@ -90,7 +95,10 @@ def heat_flux_ratio(
     band = np.hypot(curve.band(own), reference.band(ratio - own))
     values, band = np.where(valid, ratio.value, np.nan), np.where(valid, band, np.nan)
     if valid.mean() < 0.98:
-        warnings.append("The ratio has gaps, where a curve has none or falls; the mean omits them.")
+        warnings.note(
+            "ratio_gaps",
+            "The ratio has gaps, where a curve has none or falls; the mean omits them.",
+        )
     kept = ratio[np.flatnonzero(valid)]
     top = int(np.argmax(kept.value))
     # The highest of many points is lifted by noise, so its interval is the simultaneous one.

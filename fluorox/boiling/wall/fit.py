@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from fluorox.boiling.wall.conductivity import Conductivity
 from fluorox.boiling.wall.model import TERMS, Layout, find_failures, layout_of, stepwise
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, TooFewRows
+from fluorox.core.notices import Notice, Notices, Setting, note
 from fluorox.core.result import Result
 from fluorox.stats.arrays import (
     BoolArray,
@@ -97,7 +98,8 @@ def fit_wall(
     present = np.isfinite(depth + along)
     used = present & (temperature > _POSSIBLE_K[0]) & (temperature < _POSSIBLE_K[1])
     _check_readings(temperature[present], temperature[used])
-    surface, warnings = _surface(along[present], width_m)
+    surface, said = _surface(along[present], width_m)
+    warnings = Notices(said)
 
     table = conductivity_W_m_K
     if not isinstance(table, Conductivity):
@@ -135,33 +137,37 @@ def fit_wall(
     if not fitted.all():
         first = np.argmin(fitted)
         reason = _obstacle(depth[first, used[first]])
-        warnings.append(f"No answer for {name_some('scan', labels[~fitted])}; {reason}")
+        warnings.add("no_answer", f"No answer for {name_some('scan', labels[~fitted])}; {reason}")
     if fewest_terms < len(TERMS):
-        warnings.append(
+        warnings.note(
+            "terms_untested",
             f"The thermocouples can test as few as {fewest_terms} of the {len(TERMS)} terms. "
-            "The others are taken to be zero, which the uncertainty does not count."
+            "The others are taken to be zero, which the uncertainty does not count.",
         )
     reached = np.append(temperature[used], wall[fitted])
     if reached.min() < table.temperature[0] or reached.max() > table.temperature[-1]:
-        warnings.append(
+        warnings.add(
+            "conductivity_extrapolated",
             f"The block runs from {reached.min():.1f} to {reached.max():.1f} K, beyond the table "
-            "of conductivity, whose end value is used there."
+            "of conductivity, whose end value is used there.",
         )
     if np.any(backward := heat_flux.value < -3 * heat_flux.u):
-        warnings.append(
+        warnings.add(
+            "heat_flows_in",
             f"Heat flows into the block in {name_some('scan', labels[backward])}. Check "
             "that x is the depth "
-            "below the boiling surface."
+            "below the boiling surface.",
         )
     if np.any(rough := residual_sd > _POOR_FIT_K):
-        warnings.append(
+        warnings.add(
+            "poor_fit",
             f"The readings scatter by over {_POOR_FIT_K:g} K in "
             f"{name_some('scan', labels[rough])}. Check the "
-            "positions, and for more failed thermocouples than the rest can single out."
+            "positions, and for more failed thermocouples than the rest can single out.",
         )
     unknown = [] if conductivity_relative_u else ["the conductivity"]
     unknown.append("an error that all thermocouples share")
-    warnings.append(f"Not counted in the uncertainty: {in_words(unknown)}.")
+    warnings.note("not_counted", f"Not counted in the uncertainty: {in_words(unknown)}.")
     return WallFit(
         labels,
         heat_flux,
@@ -202,7 +208,7 @@ def _check_readings(readings: FloatArray, possible: FloatArray) -> None:
             "they are in °C, say so."
         )
     if not possible.size:
-        raise InputError("too few points: no thermocouple has a position and a usable reading.")
+        raise TooFewRows("too few points: no thermocouple has a position and a usable reading.")
 
 
 def _surface(along: FloatArray, width: float | None) -> tuple[tuple[float, float], list[str]]:
@@ -214,12 +220,14 @@ def _surface(along: FloatArray, width: float | None) -> tuple[tuple[float, float
             return (-width / 2, width / 2), []
         off = f"y reaches {1e3 * reach:g} mm, off a surface that is {1e3 * width:g} mm wide"
         if low < 0 < high:
-            return (-width / 2, width / 2), [f"The thermocouples' {off}."]
+            return (-width / 2, width / 2), [
+                Notice("off_surface", f"The thermocouples' {off}.", Setting("width_mm"))
+            ]
         raise InputError(f"{off}. Measure y from the surface's centre.")
     if low < 0 < high:
         low, high = -reach, reach
-    note = f"No width is given: the surface is taken as y = {1e3 * low:g} to {1e3 * high:g} mm."
-    return (low, high), [note] if high > low else []
+    text = f"No width is given: the surface is taken as y = {1e3 * low:g} to {1e3 * high:g} mm."
+    return (low, high), [note("width_assumed", text, Setting("width_mm"))] if high > low else []
 
 
 def _layouts(
@@ -266,8 +274,10 @@ def _failure_warnings(
     names: NDArray[np.str_], failed: BoolArray, labels: NDArray[np.str_]
 ) -> list[str]:
     scans, culprits = np.nonzero(failed)[0], names[failed]
-    return [
-        f"Failed thermocouple ({name}): its reading is missing, impossible or at odds with the "
-        f"others, and is left out of {name_some('scan', labels[scans[culprits == name]])}."
+    failures = "; ".join(
+        f"({name}), left out of {name_some('scan', labels[scans[culprits == name]])}"
         for name in np.unique(culprits)[:MOST_THERMOCOUPLES]
-    ]
+    )
+    why = "Such a reading is missing, impossible or at odds with the others."
+    text = f"Failed thermocouple {failures}. {why}"
+    return [Notice("failed_thermocouple", text)] if failures else []

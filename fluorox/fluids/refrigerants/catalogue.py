@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fluorox.core.errors import InputError, did_you_mean
+from fluorox.core.notices import Setting
 from fluorox.fluids.refrigerants import coolprop
 from fluorox.fluids.refrigerants.cache import cached
 from fluorox.fluids.refrigerants.compositions import parse_composition
@@ -54,7 +55,8 @@ class Refrigerant:
         if lacking.any():
             raise MissingProperty(
                 f"CoolProp has no reliable {quantity.replace('_', ' ')} for {self.name} at "
-                f"{temperature[lacking][0]:g} K. Supply your own value."
+                f"{temperature[lacking][0]:g} K. Supply your own value.",
+                remedy=Setting("properties"),
             )
         if isinstance(temperature_K, Uncertain):
             return linearised(values, (temperature_K, table(temperature, slope=True)))
@@ -120,6 +122,8 @@ class Refrigerant:
 
 class MissingProperty(InputError):
     """A fluid lacks a property that a calculation needs."""
+
+    code = "missing_property"
 
 
 @cache

@@ -7,6 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from fluorox.core.errors import InputError, did_you_mean
+from fluorox.core.notices import Setting
 from fluorox.fluids.refrigerants.catalogue import MissingProperty, Refrigerant, refrigerant
 from fluorox.stats.arrays import FloatArray, floats, require_positive
 
@@ -23,7 +24,10 @@ class _Property:
         if self.name in state.supplied:
             value = state.supplied[self.name]
         elif state.fluid is None:
-            raise MissingProperty(f"{self.name} is needed. Supply it, or name a refrigerant.")
+            raise MissingProperty(
+                f"{self.name} is needed. Supply it, or name a refrigerant.",
+                remedy=Setting("properties"),
+            )
         elif hasattr(state.fluid, self.name):
             value = floats(getattr(state.fluid, self.name))
         else:

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import BadUnit, InputError
+from fluorox.core.notices import Notices
 from fluorox.core.result import Result
 from fluorox.fluorescence.calibration.beer_lambert import free_parameters
 from fluorox.fluorescence.calibration.curve import Calibration
@@ -51,7 +52,7 @@ def compare_calibrations(first: Calibration, second: Calibration) -> Comparison:
     first.optics.require_match(second.optics)
     units = [c.concentration_unit.replace("³", "3").replace("μ", "µ") for c in (first, second)]
     if units[0] != units[1]:
-        raise InputError(
+        raise BadUnit(
             f"the concentrations are in {units[0] or 'no stated unit'} and in "
             f"{units[1] or 'no stated unit'}. Calibrate both in one unit."
         )
@@ -97,20 +98,24 @@ def _p_value(difference: Uncertain, negligible: FloatArray, clustered: bool) -> 
 
 
 def _caveats(first: Calibration, second: Calibration) -> list[str]:
-    warnings = []
+    warnings = Notices()
     if str(first.fluids) != str(second.fluids):
-        warnings.append(f"The fluids differ: {first.fluids} and {second.fluids}.")
+        warnings.add("fluids_differ", f"The fluids differ: {first.fluids} and {second.fluids}.")
     one, other = first.temperature, second.temperature
     if one and other and abs(one - other) > _SAME_TEMPERATURE_K:
-        warnings.append(
-            f"The temperatures differ, {one:.1f} and {other:.1f} K, which alone shifts the curve."
+        warnings.add(
+            "temperatures_differ",
+            f"The temperatures differ, {one:.1f} and {other:.1f} K, which alone shifts the curve.",
         )
     kinds = (first.covariance_kind, second.covariance_kind)
     if "none" in kinds:
-        warnings.append("A published curve has no covariance, and counts here as exact.")
+        warnings.note(
+            "published_curve", "A published curve has no covariance, and counts here as exact."
+        )
     if "independent" in kinds:
-        warnings.append(
-            "Without several runs in each, an error that a whole run shares counts as a difference."
+        warnings.note(
+            "runs_not_counted",
+            "Without several runs in each, an error that a run shares counts as a difference.",
         )
     if first.readings and second.readings:
         ours, theirs = (
@@ -118,5 +123,8 @@ def _caveats(first: Calibration, second: Calibration) -> list[str]:
             for r in (first.readings, second.readings)
         )
         if 2 * len(ours & theirs) > min(len(ours), len(theirs)):
-            warnings.append("The two share readings, so their agreement is no independent check.")
+            warnings.add(
+                "shared_readings",
+                "The two share readings, so their agreement is no independent check.",
+            )
     return warnings

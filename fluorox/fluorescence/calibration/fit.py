@@ -6,7 +6,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, TooFewRows
+from fluorox.core.notices import Notices, Setting
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.calibration import beer_lambert
 from fluorox.fluorescence.calibration.checks import SIGNIFICANT, lack_of_fit
@@ -21,12 +22,13 @@ from fluorox.stats.arrays import (
     name_rows,
     require_positive,
 )
-from fluorox.stats.outliers import find_outliers
+from fluorox.stats.outliers import find_outliers, sway_the_fit
 from fluorox.stats.regression import Fit, fit_at_optimum, solution_weights
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, coverage_factor, value_of
 
 CALIBRATION = "calibration"
 TEMPERATURE_SPREAD_K = 3.0
+_FEW_ASTRAY = 0.02  # so small a share can sway the curve only by being outliers, which is checked
 
 
 def calibrate(
@@ -71,7 +73,11 @@ def calibrate(
         outlier[used] = find_outliers(curve.jacobian, curve.fit.residuals)
     if outlier.any():
         fate = "dropped on request" if drop_outliers else "kept in the fit"
-        warnings.append(f"Far from the curve, and {fate}: {name_rows(outlier)}.")
+        text = f"Far from the curve, and {fate}: {name_rows(outlier)}."
+        if drop_outliers or not sway_the_fit(curve.jacobian, curve.fit.residuals, outlier[used]):
+            warnings.note("outliers", text)
+        else:
+            warnings.add("outliers", text, Setting("drop_outliers", True))
         if drop_outliers:
             used = used & ~outlier
             curve = fit_rows(used)
@@ -126,13 +132,16 @@ def calibrate_mixture(
         intensity = correct_intensity(intensity, temperature, correct_to_K, beta)
     calibration = calibrate(concentration, intensity, concentration_unit="kg/m³", **options)
 
-    warnings = fluids.lubricant.range_warnings(temperature)
+    warnings = Notices(fluids.lubricant.range_warnings(temperature))
     usual = float(np.nanmedian(temperature)) if correct_to_K is None else correct_to_K
     astray = np.abs(temperature - usual) > TEMPERATURE_SPREAD_K
     if correct_to_K is None and astray.any():
-        warnings.append(
+        warnings.add(
+            "temperature_spread",
             f"More than {TEMPERATURE_SPREAD_K:g} K from the usual {usual:.1f} K, and not "
-            f"corrected for it: {name_rows(astray)}."
+            f"corrected for it: {name_rows(astray)}.",
+            Setting("correct_to_K"),
+            "warning" if astray.sum() > _FEW_ASTRAY * np.isfinite(temperature).sum() else "note",
         )
     return replace(
         calibration, fluids=fluids, temperature=usual, warnings=(*calibration.warnings, *warnings)
@@ -158,7 +167,7 @@ def _fit(
     count, offset = len(free), 2 in free
     levels = np.unique(c if offset else c[c > 0]).size
     if c.size <= count or levels < count:
-        raise InputError(
+        raise TooFewRows(
             f"too few points: {c.size} usable readings at {levels} concentrations"
             f"{'' if offset else ' above 0'}. This model needs at least {count + 1} readings at "
             f"{count}. Add readings."
@@ -191,41 +200,48 @@ def _beats_a_plateau(
 
 
 def _misfit_warnings(calibration: Calibration, blanks: FloatArray) -> list[str]:
-    warnings = []
+    warnings = Notices()
     if calibration.lack_of_fit and calibration.lack_of_fit.p_value < SIGNIFICANT:
-        remedy = "" if calibration.has_offset else " If a blank does not read 0, fit --offset."
-        warnings.append(
+        advice = "" if calibration.has_offset else " If a blank does not read 0, fit an offset."
+        warnings.add(
+            "lack_of_fit",
             f"The {calibration.model} misses the readings by more than their scatter explains: "
-            f"lack of fit {calibration.lack_of_fit}. Look at the residuals.{remedy}"
+            f"lack of fit {calibration.lack_of_fit}. Look at the residuals.{advice}",
+            None if calibration.has_offset else Setting("offset", True),
         )
     if blanks.size and not calibration.has_offset:
         sd = blanks.std(ddof=1) if np.ptp(blanks) else calibration.residual_sd
         doubt = coverage_factor(max(blanks.size - 1, 2), 1 - SIGNIFICANT) * sd / blanks.size**0.5
         if abs(blanks.mean()) > doubt:
-            warnings.append(
+            warnings.add(
+                "blank_not_zero",
                 f"The blanks read {blanks.mean():.4g}, and the curve is held to 0 there. Subtract "
-                "the blank, or fit it with --offset."
+                "the blank, or fit an offset.",
+                Setting("offset", True),
             )
     return warnings
 
 
 def _shape_warnings(calibration: Calibration, exact: bool) -> list[str]:
     k: Uncertain = calibration.k
-    warnings = []
+    warnings = Notices()
     if exact:
-        warnings.append(
-            "The readings lie exactly on the curve, so their scatter gives no uncertainty."
+        warnings.add(
+            "no_scatter",
+            "The readings lie exactly on the curve, so their scatter gives no uncertainty.",
         )
     if calibration.amplitude is None and k.value < -k.U95 and not exact:
-        warnings.append(
+        warnings.add(
+            "bends_upward",
             "The readings bend upward, which the Beer-Lambert-Bougher law cannot explain (k < 0), "
-            "and there is no amplitude. Check the zero and the concentrations."
+            "and there is no amplitude. Check the zero and the concentrations.",
         )
     elif calibration.amplitude is None:
-        warnings.append("The calibration is a straight line, so it has no amplitude.")
+        warnings.note("no_amplitude", "The calibration is a straight line, so it has no amplitude.")
     elif k.value < k.U95:
-        warnings.append(
+        warnings.note(
+            "weak_amplitude",
             "The readings hardly differ from a straight line. The curve is sound, but its "
-            "amplitude alone is poorly determined: quote the initial slope."
+            "amplitude alone is poorly determined: quote the initial slope.",
         )
     return warnings

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import needs
+from fluorox.core.notices import Notice, Setting, about
 from fluorox.core.result import Result
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.calibration.beer_lambert import concentration_at
@@ -81,7 +82,7 @@ def concentration_from_intensity(
     if temperature_K is not None:
         f = _at_calibration_temperature(calibration, f, temperature_K, beta_per_K)
     elif beta_per_K is not None:
-        raise InputError("β is used only with the sample's temperature. Give --temperature-K too.")
+        raise needs("β is used only with the sample's temperature. Give that too.", "temperature_K")
 
     slope, k = calibration.parameters.value[:2]
     signal = f.value - calibration.offset.value
@@ -109,8 +110,8 @@ def concentration_from_intensity(
         "undetected": np.isfinite(c) & ~detected,
         "rough": np.isfinite(c) & detected & ~quantified,
     }
-    warnings = [
-        f"{_MEANINGS[name]}{f': {name_rows(rows)}' if c.ndim else ''}."
+    warnings: list[str] = [
+        Notice(name, f"{_MEANINGS[name]}{f': {name_rows(rows)}' if c.ndim else ''}.")
         for name, rows in (raised | weak).items()
         if rows.any()
     ]
@@ -120,7 +121,7 @@ def concentration_from_intensity(
     )
     if np.isfinite(c).any():
         warnings += _scatter_warnings(calibration, float(np.nanmedian(c)))
-    warnings += [f"Of the calibration: {warning}" for warning in calibration.warnings]
+    warnings += about("Of the calibration", calibration.warnings)
     return Concentration(
         f, concentration, fraction, flags, detected, quantified, calibration, tuple(warnings)
     )
@@ -142,10 +143,14 @@ def _scatter_warnings(calibration: Calibration, concentration: float) -> list[st
         return []
     ratio = np.sqrt(squares / near.size)
     return [
-        f"The {near.size} calibration readings nearest to this scatter {ratio:.2g} times "
-        "as much as "
-        f"is assumed, so the interval is too {'narrow' if ratio > 1 else 'wide'}. Calibrate over a "
-        "shorter range, or with --weighted."
+        Notice(
+            "uneven_scatter",
+            f"The {near.size} calibration readings nearest to this scatter {ratio:.2g} times "
+            "as much as "
+            f"is assumed, so the interval is too {'narrow' if ratio > 1 else 'wide'}. Calibrate "
+            "over a shorter range, or weight the fit.",
+            Setting("weighted", True),
+        )
     ]
 
 
@@ -153,16 +158,17 @@ def _at_calibration_temperature(
     calibration: Calibration, intensity: Uncertain, temperature_K: float, beta: Quantity | None
 ) -> Uncertain:
     if calibration.temperature is None:
-        raise InputError(
-            "the calibration states no temperature to correct to. Make it with --correct-to-K, or "
-            "leave the sample's temperature out."
+        raise needs(
+            "the calibration states no temperature to correct to. Make it with one, or "
+            "leave the sample's temperature out.",
+            "correct_to_K",
         )
     if calibration.fluids is not None:
         calibration.fluids.refrigerant.check_temperature(temperature_K)
         beta = known_beta(beta, calibration.fluids.lubricant)
     if beta is None:
-        raise InputError(
-            "correcting a dye's reading for temperature needs its β. Give --beta-per-K."
+        raise needs(
+            "correcting a dye's reading for temperature needs its β. Give it.", "beta_per_K"
         )
     signal = intensity - calibration.offset
     return calibration.offset + correct_intensity(

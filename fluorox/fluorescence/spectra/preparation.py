@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, needs
+from fluorox.core.notices import Notices, Setting, note
 from fluorox.fluorescence.calibration.beer_lambert import LN10
 from fluorox.fluorescence.calibration.curve import same_wavelength
 from fluorox.fluorescence.spectra.readout import intensity_at, resampled
@@ -12,7 +13,7 @@ from fluorox.fluorescence.spectra.spectrum import LIGHT, Spectrum
 from fluorox.stats.arrays import require_positive
 from fluorox.stats.uncertain import Uncertain
 
-BLANK_GAPS = "Where the blank has no value, the spectrum is left empty."
+BLANK_GAPS = note("blank_gaps", "Where the blank has no value, the spectrum is left empty.")
 _LARGEST_FRACTION = 1.5
 _STRONG_INNER_FILTER = 1.5  # A_ex + A_em, beyond which the beam's width and place matter
 
@@ -23,16 +24,19 @@ def to_absorbance(spectrum: Spectrum) -> Spectrum:
         milli = spectrum.y_unit.casefold() in ("mau", "mod", "mabs")
         return spectrum.with_signal(spectrum.signal / 1000, y_unit="") if milli else spectrum
     if spectrum.kind != "transmittance":
-        raise InputError(
+        raise needs(
             f"the series is of the kind {spectrum.kind}, and absorbance or transmittance "
             "is needed. "
-            "If it is one of them, say so with --column kind=absorbance or kind=transmittance."
+            "If it is one of them, say which.",
+            Setting("columns", {"kind": "absorbance"}),
+            Setting("columns", {"kind": "transmittance"}),
         )
-    percent, warnings = spectrum.y_unit == "%", []
+    percent, warnings = spectrum.y_unit == "%", Notices()
     if not percent:
         percent = bool(np.mean(spectrum.usable > _LARGEST_FRACTION) > 0.1)
-        warnings.append(
-            f"The transmittance states no unit; read as {'percent' if percent else 'a fraction'}."
+        warnings.add(
+            "unit_assumed",
+            f"The transmittance states no unit; read as {'percent' if percent else 'a fraction'}.",
         )
     opaque = spectrum.y <= 0
     fraction = spectrum.signal.where(~opaque) / (100 if percent else 1)
@@ -115,16 +119,19 @@ def correct_inner_filter(
     try:
         at_fixed = intensity_at(absorbance, fixed_nm)
     except InputError as error:
-        raise InputError(f"for the inner filter's absorbance, {error}") from None
+        raise error.reworded(f"for the inner filter's absorbance, {error.text}") from None
     total: Uncertain = (resampled(absorbance, spectrum.wavelength_nm) + at_fixed) * (
         cell_mm / absorbance_path_mm
     )
-    warnings = list(absorbance.warnings)
+    warnings = Notices(absorbance.warnings)
     if np.isnan(total.value).any():
-        warnings.append("Where the absorbance has no value, the spectrum is left empty.")
+        warnings.note(
+            "absorbance_gaps", "Where the absorbance has no value, the spectrum is left empty."
+        )
     if np.any(total.value > _STRONG_INNER_FILTER):
-        warnings.append(
+        warnings.add(
+            "strong_inner_filter",
             f"A_ex + A_em exceeds {_STRONG_INNER_FILTER}, where the inner-filter correction is "
-            "rough and its uncertainty too small. Dilute the sample."
+            "rough and its uncertainty too small. Dilute the sample.",
         )
     return spectrum.with_signal(spectrum.signal * np.exp(total * (LN10 / 2)), *warnings)

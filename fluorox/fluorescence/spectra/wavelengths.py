@@ -7,7 +7,8 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, OverLimit, needs
+from fluorox.core.notices import Notices, merged
 from fluorox.core.result import Result
 from fluorox.fluorescence.spectra.readout import intensity_at, resampled
 from fluorox.fluorescence.spectra.spectrum import LIGHT, Spectrum
@@ -95,14 +96,15 @@ def best_wavelengths(
                 hidden = hidden | (floats(axis) < min(span)) | (floats(axis) > max(span))
         return hidden
 
-    warnings = [warning for scan in scans for warning in scan.warnings]
+    warnings = Notices(warning for scan in scans for warning in scan.warnings)
     if emissions and excitations:
         if len(scans) > 2:
             raise InputError("give one excitation and one emission scan, or scans of one kind.")
         ex, em, matrix = _product(excitations[0], emissions[0], scatter_nm, raman_shifts_per_cm)
-        warnings.append(
+        warnings.note(
+            "map_inferred",
             "The map is the product of the two scans, as for a single fluorophore, and its "
-            "intensity is inferred."
+            "intensity is inferred.",
         )
     else:
         ex, em, matrix = _stacked(scans)
@@ -110,9 +112,10 @@ def best_wavelengths(
     for scan in scans:
         fixed, x = _fixed_nm(scan), scan.wavelength_nm[scan.flagged]
         if not (masked(x, fixed) if scan.kind == "excitation" else masked(fixed, x)).all():
-            warnings.append(
+            warnings.add(
+                "over_range",
                 "Points clear of the scatter are over range, so a brighter pair may be among them. "
-                "Lower the gain."
+                "Lower the gain.",
             )
     values = np.where(hidden, np.nan, matrix.value)
     row, column = _brightest(values if emissions else values.T)[:: 1 if emissions else -1]
@@ -121,12 +124,15 @@ def best_wavelengths(
     if (ex.size > 1 and np.isnan(around[:, 1]).any()) or (
         em.size > 1 and np.isnan(around[1]).any()
     ):
-        warnings.append(
+        warnings.add(
+            "best_at_edge",
             "The best pair lies at the edge of the scans or of a mask, so it may be scatter or the "
-            "flank of a peak. Look at the plot."
+            "flank of a peak. Look at the plot.",
         )
     if min(values.shape) == 1:
-        warnings.append("With a single scan, only the wavelength that it scans is chosen.")
+        warnings.note(
+            "single_scan", "With a single scan, only the wavelength that it scans is chosen."
+        )
     as_bright = values >= best.value - 2 * np.sqrt(2) * best.u
     return WavelengthChoice(
         _among(ex, row, as_bright.any(axis=1)),
@@ -135,7 +141,7 @@ def best_wavelengths(
         ex,
         em,
         values,
-        tuple(dict.fromkeys(warnings)),
+        merged(warnings, most=3),
     )
 
 
@@ -183,7 +189,7 @@ def _product(
 
 def _check_size(cells: int) -> None:
     if cells > _CELL_LIMIT:
-        raise InputError(f"the matrix would have more than the limit of {_CELL_LIMIT:,} cells.")
+        raise OverLimit(f"the matrix would have more than the limit of {_CELL_LIMIT:,} cells.")
 
 
 def _fixed_nm(scan: Spectrum) -> float:
@@ -202,9 +208,10 @@ def _brightest(values: FloatArray) -> tuple[int, int]:
     before, after = edged[:, :-2], edged[:, 2:]
     steady = np.minimum(values, np.fmax(before, after))
     if not np.isfinite(steady).any():
-        raise InputError(
-            "nothing is left once scatter and over-range points are masked. Narrow --scatter-nm, "
-            "or widen the ranges."
+        raise needs(
+            "nothing is left once scatter and over-range points are masked. Narrow the "
+            "scatter's mask, or widen the ranges.",
+            "scatter_nm",
         )
     row, column = divmod(int(np.nanargmax(steady)), values.shape[1])
     near = np.arange(max(column - 1, 0), min(column + 2, values.shape[1]))

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Self, SupportsIndex
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged, InputError, OverLimit
+from fluorox.core.notices import Level, Notice, Remedy, Setting, as_notice
 from fluorox.io.films.rates import Rate, rates_agree
 from fluorox.io.images import Grey
 from fluorox.stats.arrays import FloatArray
@@ -18,6 +19,8 @@ _FRAMES_CHECKED = 2000
 
 class DamagedFrame(InputError):
     """One frame cannot be read; the others may be. `frame` is its index, from 0."""
+
+    code = "damaged_frame"
 
     def __init__(self, reason: str, frame: int = 0) -> None:
         super().__init__(reason)
@@ -90,8 +93,11 @@ class Film:
         rate = f"{self.fps:g} frames/s" if self.fps else "rate unknown"
         return f"Film({self.path.name!r}, {len(self)} frames, {self.width} x {self.height}, {rate})"
 
-    def _warn(self, text: str) -> None:
-        self.warnings += (f"{self.path}: {text}",)
+    def _warn(
+        self, text: str, code: str = "", remedy: Remedy = None, level: Level = "warning"
+    ) -> None:
+        notice = Notice(code, text, remedy, level) if code else as_notice(text)
+        self.warnings += (notice.about(self.path),)
 
     def _damaged(self, index: int, cause: str) -> DamagedFrame:
         return DamagedFrame(f"{self.path}: frame {index} is damaged: {cause}", index)
@@ -103,17 +109,17 @@ class Film:
                 return self._read(index)
             except DamagedFrame as error:
                 reasons.append(error.reason)
-        raise InputError(reasons[0])
+        raise Damaged(reasons[0])
 
     def _keep(self, whole: int, claimed: int) -> None:
         """Settle the length, from the frames that are there and those that the header lists."""
         if not 0 < claimed <= FRAME_LIMIT:
-            raise InputError(
+            raise OverLimit(
                 f"{self.path} claims {claimed:,} frames, and the limit is from 1 to "
                 f"{FRAME_LIMIT:,}. The header is probably damaged: export the film again."
             )
         if whole < 1:
-            raise InputError(
+            raise Damaged(
                 f"{self.path} holds no whole frame of the {claimed:,} that it should. It is cut "
                 "short or its header is damaged: copy or export it again."
             )
@@ -122,7 +128,9 @@ class Film:
             lost = f"frames {whole} to {claimed - 1} are"
             self._warn(
                 f"the film is truncated. Of {claimed} frames, the first {whole} are whole; "
-                f"{lost if claimed - whole > 1 else f'frame {whole} is'} missing (counting from 0)."
+                f"{lost if claimed - whole > 1 else f'frame {whole} is'} missing "
+                "(counting from 0).",
+                "truncated",
             )
 
     def _use_rate(self, rate: Rate) -> None:
@@ -132,7 +140,11 @@ class Film:
 
     def _override_rate(self, fps: float) -> None:
         if self.fps and not rates_agree(fps, self.fps):
-            self._warn(f"{fps:g} frames/s is used as given, but the file says {self.fps:g}.")
+            self._warn(
+                f"{fps:g} frames/s is used as given, but the file says {self.fps:g}.",
+                "rate_differs",
+                remedy=Setting("fps"),
+            )
             self.times = None
         self.fps = float(fps)
 

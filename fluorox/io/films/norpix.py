@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged, InputError
 from fluorox.io.films.film import Film
 from fluorox.io.films.rates import rate_of
 from fluorox.io.films.raw import RawFile, grey_frame
@@ -50,7 +50,7 @@ class Seq(Film):
         padded = self._row_bytes + -self._row_bytes % 4
         sizes = (self.height * self._row_bytes, self.height * padded)
         if self._image_bytes not in sizes or self._stride < self._image_bytes:
-            raise InputError(
+            raise Damaged(
                 f"{self.path} has a damaged header: its sizes do not fit frames of {self.width} × "
                 f"{self.height} pixels. Export the film again."
             )
@@ -61,7 +61,11 @@ class Seq(Film):
         whole = (file.size - self._start - needed) // self._stride + 1
         self._keep(whole, claimed or max(whole, 1))  # 0 after a recording that was broken off
         if whole > len(self):
-            self._warn(f"the file has room for {whole} frames; the header's {claimed} are read.")
+            self._warn(
+                f"the file has room for {whole} frames; the header's {claimed} are read.",
+                "extra_frames",
+                level="note",
+            )
         stamps = self._times(modern, looped=bool(origin)) if stamped else None
         self._use_rate(rate_of(header_fps, stamps, tick=1e-6 if modern else 1e-3))
 

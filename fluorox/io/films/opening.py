@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Setting
 from fluorox.io import images
 from fluorox.io.files import PathLike, existing_file
 from fluorox.io.films import norpix, phantom, photron, video
@@ -105,7 +106,10 @@ def _open_folder(path: Path) -> Film:
     film = Folder(path, images_among(files))
     others = [f.name for f in files if _SUFFIXES.get(f.suffix.lower(), "still") != "still"]
     if others:
-        film._warn(f"only its images are read. To read {min(others)} as a film, name that file.")
+        film._warn(
+            f"only its images are read. To read {min(others)} as a film, name that file.",
+            "film_ignored",
+        )
     return film
 
 
@@ -139,7 +143,7 @@ def _take_rate(film: Film, header: Path) -> None:
     try:
         rate, count = reader.header_rate(header)
     except InputError as error:
-        film._warn(f"the header beside it is ignored. {error}")
+        film._warn(error.as_warning("header_ignored", "the header beside it is ignored. "))
         return
     if rate.fps is None:
         return
@@ -147,13 +151,17 @@ def _take_rate(film: Film, header: Path) -> None:
     if film.playback_fps:
         film._warn(
             f"{rate.fps:g} frames/s is taken from {header.name}; the video's own "
-            f"{film.playback_fps:g} is a playback rate."
+            f"{film.playback_fps:g} is a playback rate.",
+            "rate_from_header",
+            level="note",
         )
     if count and count != len(film):
         film.times = None
         film._warn(
             f"{header.name} lists {count} frames, and the film has {len(film)}. If frames were "
-            f"skipped in the export, {rate.fps:g} frames/s is too high: give the true rate."
+            f"skipped in the export, {rate.fps:g} frames/s is too high: give the true rate.",
+            "frame_count_differs",
+            remedy=Setting("fps"),
         )
 
 

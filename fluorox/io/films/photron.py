@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import note
 from fluorox.io.films.film import Film
 from fluorox.io.films.rates import Rate
 from fluorox.io.films.raw import RawFile, grey_frame, samples
@@ -54,11 +55,12 @@ class Header:
         recorded, step = self.number("Record Rate(fps)", 0), self.number("Save Step", 1) or 1
         if not recorded:
             return Rate(None, None)
-        note = (
+        skipped = note(
+            "frames_skipped",
             f"recorded at {recorded:g} frames/s, but only one frame in {step:g} was saved, so "
-            f"{recorded / step:g} frames/s is used."
+            f"{recorded / step:g} frames/s is used.",
         )
-        return Rate(recorded / step, recorded, notes=(note,) if step != 1 else ())
+        return Rate(recorded / step, recorded, notes=(skipped,) if step != 1 else ())
 
 
 def header_rate(path: Path) -> tuple[Rate, int]:
@@ -107,7 +109,8 @@ class Mraw(Film):
         if (extra := self._file.size - claimed * self._frame_bytes) > 0:
             self._warn(
                 f"{self._frames.name} has {extra:,} bytes more than the header's {claimed} frames "
-                "take, which are not read. Check that the two files belong together."
+                "take, which are not read. Check that the two files belong together.",
+                "extra_bytes",
             )
         self._use_rate(header.rate())
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged, InputError
 from fluorox.io.images import Grey, first_bytes, to_grey
 
 
@@ -34,7 +34,7 @@ class RawFile(io.FileIO):
                 ) from None
             if filled == count:
                 return data
-        raise InputError(
+        raise Damaged(
             f"{self.path} ends before the data that its header describes. It is cut short or "
             "damaged: copy or export it again."
         )

@@ -49,7 +49,8 @@ class Folder(Film):
             if len(stack) > 1:
                 self._warn(
                     f"{stack.path.name} is a stack of {len(stack)} frames, and only the first page "
-                    "of each file is read. Name one stack to read it whole."
+                    "of each file is read. Name one stack to read it whole.",
+                    "pages_ignored",
                 )
 
     def check_numbering(self) -> None:
@@ -62,14 +63,15 @@ class Folder(Film):
                 before, after = self._images[odd[0] : odd[0] + 2]
                 self._warn(
                     f"the numbering jumps from {before.name} to {after.name}. If frames are "
-                    "missing or do not belong, times and speeds across the jump are wrong."
+                    "missing or do not belong, times and speeds across the jump are wrong.",
+                    "numbering_jumps",
                 )
 
     def _read(self, index: int) -> Grey:
         try:
             return decode_image(self._images[index])
         except InputError as error:
-            raise DamagedFrame(f"frame {index}: {error}", index) from None
+            raise DamagedFrame(f"frame {index}: {error.text}", index) from None
 
 
 def files_in(folder: Path) -> list[Path]:

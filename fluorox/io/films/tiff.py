@@ -51,7 +51,8 @@ class TiffStack(Film):
             self._keep(whole, whole)
             self._warn(
                 f"the film is truncated. The first {whole} frames are whole; frame {whole} and "
-                "any after it are missing (counting from 0)."
+                "any after it are missing (counting from 0).",
+                "truncated",
             )
         else:
             self._keep(whole, max(listed, claimed))
@@ -110,7 +111,7 @@ class TiffStack(Film):
             with decoding(self.path):
                 grey = read_tiff_page(self._page(index), self.path)
         except InputError as error:
-            raise self._damaged(index, str(error).replace(str(self.path), "it", 1)) from None
+            raise self._damaged(index, error.text.replace(str(self.path), "it", 1)) from None
         if self._shape not in (None, grey.shape):
             raise self._damaged(index, "its size is not that of the first frame.")
         return grey

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged, InputError
 from fluorox.io.films.film import Film
 from fluorox.io.films.video_packets import Undecodable, list_packets
 from fluorox.io.images import PIXEL_LIMIT, Grey, check_size, first_bytes, to_grey
@@ -66,7 +66,7 @@ class Video(Film):
             self._choose_stream(limit)
             self._index(kind)
         except self._failures as error:
-            raise InputError(
+            raise Damaged(
                 f"{self.path} cannot be read as a video: {getattr(error, 'strerror', error)}. It "
                 "may be damaged or cut short (an MP4 or MOV then loses the index at its end, and "
                 "every frame with it). Copy or export it again."
@@ -89,7 +89,10 @@ class Video(Film):
         rate = self._stream.guessed_rate or self._stream.average_rate
         self.playback_fps = float(rate) if rate else None
         if (aspect := self._stream.sample_aspect_ratio) and abs(aspect - 1) > 0.01:
-            self._warn(f"its pixels are {float(aspect):.3g} times as wide as tall, not square.")
+            self._warn(
+                f"its pixels are {float(aspect):.3g} times as wide as tall, not square.",
+                "pixels_not_square",
+            )
 
     def _index(self, kind: str) -> None:
         demuxed = self._container.demux(self._stream)

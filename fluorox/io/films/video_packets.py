@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fluorox.core.notices import Notices
+
 _PACKET = np.dtype([("place", "i8"), ("time", "i8"), ("key", "?"), ("shown", "?")])
 
 
@@ -26,11 +28,14 @@ def list_packets(
     if not packets["key"].any() or (np.diff(packets["place"]) <= 0).any():
         raise Undecodable("it has no whole frame, or its index is out of order")
 
-    notes, absent = [], stream.frames - len(packets)
+    notes, absent = Notices(), stream.frames - len(packets)
     steps = np.diff(packets["time"])
     inner = steps[1:]  # the first may wait for a sound track
     if kind != "matroska" and inner.size and inner.max() > 1.5 * np.median(inner):
-        notes.append(f"frames were dropped after about frame {inner.argmax() + 1}; time jumps.")
+        notes.add(
+            "frames_dropped",
+            f"frames were dropped after about frame {inner.argmax() + 1}; time jumps.",
+        )
     if kind == "avi":
         # The header's count includes empty slots, which stand for dropped frames.
         absent = stream.frames - int(packets["time"][-1] + (steps.min() if steps.size else 1))
@@ -39,7 +44,10 @@ def list_packets(
     elif not indexed and (not entries or entries[-1].pos + entries[-1].size <= file_size):
         absent = 0  # an edit list leaves frames out on purpose
     if first := int(packets["key"].argmax()):
-        notes.append(f"the {first} frames before the first key frame cannot be decoded.")
+        notes.add(
+            "frames_undecodable",
+            f"the {first} frames before the first key frame cannot be decoded.",
+        )
         packets["shown"][:first] = False
     return packets, max(absent, 0), notes
 

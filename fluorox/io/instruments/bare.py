@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged
 from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.instruments.export import Export, is_data
 from fluorox.io.instruments.layouts import in_columns, matrix_axis, series
@@ -31,7 +31,7 @@ def read(export: Export) -> list[Spectrum]:
     # Scans that follow one another, as some Shimadzu fluorimeters write them.
     scans = np.split(block.values, starts[1:])
     if any(not np.array_equal(scan[:, 0], scans[0][:, 0]) for scan in scans):
-        raise InputError(
+        raise Damaged(
             "its scans do not all have the same wavelengths, so it is damaged or cut short. "
             "Export it again."
         )

@@ -8,7 +8,8 @@ from itertools import groupby
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged, InputError, OverLimit
+from fluorox.core.notices import Notices
 from fluorox.io.tables.delimited import SPACES, Row, Source
 from fluorox.io.tables.layout import is_comment
 from fluorox.io.tables.numerals import (
@@ -47,7 +48,7 @@ class Export:
         self.source = source
         self.settings = settings
         self.path = source.path
-        self.warnings: list[str] = []
+        self.warnings = Notices()
         self.head = source.head()[:300]
         self.start = "".join(line[:300].rstrip("\n") + "\n" for line in self.head).replace(
             "\xa0", " "
@@ -64,7 +65,7 @@ class Export:
     @cached_property
     def lines(self) -> list[str]:
         if len(self.source.text) > LIMIT_MB * 1e6:
-            raise InputError(f"an instrument's export is limited to {LIMIT_MB} MB. Split it.")
+            raise OverLimit(f"an instrument's export is limited to {LIMIT_MB} MB. Split it.")
         return [line.replace("\0", "\ufffd") for line in self.source.lines()]
 
     @cached_property
@@ -129,7 +130,7 @@ class Export:
         mark = self.source.decimal or (marks.pop() if grouped and len(marks) == 1 else None)
         for index, (line, cells) in enumerate(rows):
             if len(cells) < filled and len(rows[0].cells) != len(cells) - 1:
-                raise InputError(
+                raise Damaged(
                     f"line {line} has {len(cells)} cells, and others have {filled}. The file is "
                     "damaged or cut short: export it again."
                 )
@@ -139,8 +140,10 @@ class Export:
     def _check_last_line(self, rows: list[Row]) -> None:
         *others, last = (len(re.split("[.,]", row.cells[-1] + ".")[1]) for row in rows[-30:])
         if len(others) > 5 and len(set(others)) == 1 and last < others[0]:
-            raise InputError(f"line {rows[-1].line} is cut short. Copy or export the file again.")
-        self.warnings.append("the last line has no line end, so the file may have been cut short.")
+            raise Damaged(f"line {rows[-1].line} is cut short. Copy or export the file again.")
+        self.warnings.add(
+            "truncated", "the last line has no line end, so the file may have been cut short."
+        )
 
 
 def is_data(row: Row) -> bool:
@@ -163,7 +166,7 @@ def setting(metadata: Mapping[str, str], pattern: str) -> str | None:
 
 def require_count(found: float, stated: float | None) -> None:
     if stated is not None and found != stated:
-        raise InputError(
+        raise Damaged(
             f"it holds {found:.10g} points, and its header says {stated:g}. The file is "
             "damaged or cut "
             "short: export it again."
@@ -184,7 +187,7 @@ def _value(cell: str, mark: str | None) -> float:
 
 
 def damage(row: Row) -> InputError:
-    return InputError(
+    return Damaged(
         f"line {row.line} interrupts the numbers: {' '.join(row.cells)[:60]!r}. The file "
         "is damaged, "
         "cut short, or holds several tables. Export it again, one measurement to a file."

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged, InputError, OverLimit
 from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.instruments.export import Export, number_in, require_count
 from fluorox.io.instruments.layouts import series
@@ -58,13 +58,13 @@ def _blocks(lines: list[str]) -> Iterator[tuple[dict[str, str], _Lines]]:
         elif line and open_blocks and label in _TABLES:
             open_blocks[-1][1].append((number, line))
     if open_blocks:
-        raise InputError("it has no closing ##END, so it is cut short. Export it again.")
+        raise Damaged("it has no closing ##END, so it is cut short. Export it again.")
 
 
 def _spectrum(labels: dict[str, str], lines: _Lines) -> Spectrum:
     count = _number(labels, "NPOINTS")
     if not 1 <= count <= ROW_LIMIT:
-        raise InputError(f"NPOINTS is {count:g}, and must be from 1 to {ROW_LIMIT:,}.")
+        raise OverLimit(f"NPOINTS is {count:g}, and must be from 1 to {ROW_LIMIT:,}.")
     form = next(labels[table] for table in _TABLES if table in labels).replace(" ", "")
     if "++" not in form and "XY..XY" not in form:
         raise InputError(f"its data have the form {form}. Export it as (X++(Y..Y)) or (XY..XY).")
@@ -120,7 +120,7 @@ def _ordinates(lines: _Lines, count: float) -> FloatArray:
             _tokens(_COMPRESSED, number, line)[1:], count, number
         )
         if repeats_last and values and not np.isclose(values[0], y[-1], 1e-9, equal_nan=True):
-            raise InputError(
+            raise Damaged(
                 f"line {number} fails its check against the line before, so the file is damaged. "
                 "Export it again."
             )
@@ -153,6 +153,6 @@ def _expanded(tokens: list[str], count: float, number: int) -> tuple[list[float]
         elif runs and runs[-1][0] != "?":
             runs[-1].append(token)
             continue
-        raise InputError(f"line {number} is damaged at {token[:20]!r}. Export the file again.")
+        raise Damaged(f"line {number} is damaged at {token[:20]!r}. Export the file again.")
     values = [v for run in runs for v in ([np.nan] if run == ["?"] else jcamp.parse("".join(run)))]
     return values, bool(runs and runs[-1][1:])

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged, InputError, needs
+from fluorox.core.notices import Setting
 from fluorox.fluorescence.spectra.spectrum import SECONDS_IN, Spectrum
 from fluorox.io.instruments import titles
 from fluorox.io.instruments.export import Block, Export, damage, number_in, setting
@@ -130,7 +131,7 @@ def as_matrix(
     values = block.values[1:] if top is block.rows[0] else block.values
     down, cells = values[:, 0], values[:, 1:]
     if cells.shape[1] != across.size:
-        raise InputError(
+        raise Damaged(
             f"line {top.line} lists {across.size} wavelengths over {cells.shape[1]} columns. The "
             "file is damaged: export it again."
         )
@@ -157,7 +158,7 @@ def require_span(metadata: Mapping[str, str], axis: FloatArray, side: str) -> No
     for end in (r"\bstart\b|開始|开始", r"\bend\b|\bstop\b|終了|结束"):
         stated = number_in(setting(metadata, rf"^({side}).*({end})"))
         if stated and not axis.min() - slack <= stated <= axis.max() + slack:
-            raise InputError(
+            raise Damaged(
                 f"its data run from {axis[0]:g} to {axis[-1]:g} nm, and its header says that they "
                 f"reach {stated:g}. The file is damaged or cut short: export it again."
             )
@@ -186,13 +187,17 @@ def _rows_are(
         for side in (shift > _CLEAR_OF_RAYLEIGH_NM, shift < -_CLEAR_OF_RAYLEIGH_NM)
     )
     if reverse > (10 if habit else 1) * stokes:
-        raise InputError(
-            "the matrix seems to have emission across, and its corner cell does not say. Give "
-            "--column rows=excitation or rows=emission."
+        raise needs(
+            "the matrix seems to have emission across, and its corner cell does not say. Say "
+            "whether its rows are excitation or emission.",
+            Setting("columns", {"rows": "excitation"}),
+            Setting("columns", {"rows": "emission"}),
         )
     if not habit and stokes <= 2 * reverse:
-        export.warnings.append(
-            "the matrix is read with emission down. If it is not, give --column rows=excitation."
+        export.warnings.add(
+            "rows_assumed",
+            "the matrix is read with emission down. If not, say that its rows are excitation.",
+            Setting("columns", {"rows": "excitation"}),
         )
     return habit or "emission"
 

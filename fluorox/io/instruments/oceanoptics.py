@@ -2,7 +2,7 @@
 
 import re
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged
 from fluorox.fluorescence.spectra.spectrum import Kind, Spectrum
 from fluorox.io.instruments.export import Export, damage, number_in, require_count, setting
 from fluorox.io.instruments.layouts import series, title_row
@@ -19,7 +19,7 @@ def recognises(export: Export) -> bool:
 def read(export: Export) -> list[Spectrum]:
     marks = [row.line for row in export.rows if row.cells[0].startswith(">>>>>")]
     if not marks:
-        raise InputError("it has no >>>>>Begin line, so it is cut short. Export it again.")
+        raise Damaged("it has no >>>>>Begin line, so it is cut short. Export it again.")
     end = marks[1] if marks[1:] else len(export.lines) + 1
     # Irradiance files go on with the lamp's calibration.
     block = export.block([row for row in export.rows if marks[0] < row.line < end])
@@ -39,8 +39,8 @@ def read(export: Export) -> list[Spectrum]:
     kind: Kind | None = next((kind for kind in kinds if kind != "unknown"), None)
     if kind is None and "R" in heads and block.values[:, heads.index("R")].any():
         kind = "transmittance"
-        export.warnings.append(
-            "the ratio to the reference is taken as a transmittance, in percent."
+        export.warnings.note(
+            "kind_assumed", "the ratio to the reference is taken as a transmittance, in percent."
         )
     referenced = re.match(
         "yes|true|oui|s[ií]|ja", setting(metadata, "r[eé]f[eé]ren.*pr[eé]s") or "", re.IGNORECASE

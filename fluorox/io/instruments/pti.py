@@ -2,7 +2,7 @@
 
 import re
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged, InputError
 from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.instruments.export import Block, Export, number_in, require_count
 from fluorox.io.instruments.layouts import series, title_row
@@ -23,7 +23,7 @@ def read(export: Export) -> list[Spectrum]:
                 scans += _traces(export, export.block(rows[start:index]))
             start = index + 1
     if not scans or any(row.cells[0][:1] == "<" for row in rows[start:]):
-        raise InputError("a trace has no closing </Trace>, so it is cut short. Export it again.")
+        raise Damaged("a trace has no closing </Trace>, so it is cut short. Export it again.")
     return scans
 
 

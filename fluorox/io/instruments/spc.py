@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged, InputError
 from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.instruments.layouts import series
 
@@ -36,7 +36,7 @@ def read(content: bytes, name: str) -> list[Spectrum]:
     try:
         raw, metadata = _parse(content)
     except (ValueError, IndexError, OverflowError, struct.error):
-        raise InputError("the SPC file is damaged or cut short. Copy or export it again.") from None
+        raise Damaged("the SPC file is damaged or cut short. Copy or export it again.") from None
     header, (x_type, y_type) = raw.main_header, content[_X_TYPE_AT : _X_TYPE_AT + 2]
     x_title, y_title = _X_TITLES.get(x_type, ""), _Y_TITLES.get(y_type, "")
     fields: dict[str, Any] = {}

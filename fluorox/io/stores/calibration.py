@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 from pydantic import PositiveFloat
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged, InputError
+from fluorox.core.notices import Notice
 from fluorox.fluorescence.calibration.beer_lambert import LN10
 from fluorox.fluorescence.calibration.curve import Calibration, Optics
 from fluorox.io.builtin import data_folder
@@ -56,7 +57,7 @@ def load_calibration(source: PathLike | Calibration) -> Calibration:
         return _published()
     path = Path(source)
     text = decode(read_bytes(path, LIMIT_MB), path)
-    remedy = "Make one with `fluorox calibrate FILE --out CAL.json`."
+    remedy = "Make one by saving what `fluorox calibrate` gives."
     try:
         document = json.loads(text)
         if document.get("format") != FORMAT:
@@ -68,9 +69,7 @@ def load_calibration(source: PathLike | Calibration) -> Calibration:
     except InputError:
         raise
     except (AttributeError, LookupError, TypeError, ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path} is damaged, or is not a calibration ({error}). {remedy}"
-        ) from None
+        raise Damaged(f"{path} is damaged, or is not a calibration ({error}). {remedy}") from None
     return calibration
 
 
@@ -88,7 +87,10 @@ def _published() -> Calibration:
         temperature=curve.temperature_K,
         optics=Optics(curve.excitation_nm, curve.emission_nm, curve.reference, curve.gap_mm / 1e3),
         warnings=(
-            "The published curve holds for the report's own probe and reference jar, and comes "
-            "with no covariance. Refitting its readings, as `fluorox demo` does, gives u = 4.5 %.",
+            Notice(
+                "published_curve",
+                "The published curve holds for the report's own probe and reference jar, and comes "
+                "with no covariance. Refitting its readings, as the demo does, gives u = 4.5 %.",
+            ),
         ),
     )

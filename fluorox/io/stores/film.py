@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import needs
+from fluorox.core.notices import Setting
 from fluorox.io.csv_output import csv_bytes
 from fluorox.io.files import PathLike
 
@@ -82,7 +83,10 @@ def read_film_table(
     path = Path(path)
     with opened_hdf5(path, FORMAT, FORMAT_VERSION) as file:
         if table not in file:
-            raise InputError(f"{path} has no table of {table}. Tracks and sites need --track.")
+            raise needs(
+                f"{path} has no table of {table}. Tracks and sites need the film to be tracked.",
+                Setting("track", True),
+            )
         columns = {}
         for name, data in file[table].items():
             if data.is_virtual or data.external or data.nbytes > 4 * path.stat().st_size:

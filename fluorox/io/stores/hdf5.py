@@ -13,7 +13,7 @@ import h5py
 import numpy as np
 
 from fluorox import __version__
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged, InputError
 from fluorox.io.files import PathLike, existing_file
 from fluorox.io.stores.trees import UNITS, from_tree, to_tree
 from fluorox.io.toml_files import check_version
@@ -48,7 +48,7 @@ def opened_hdf5(path: PathLike, kind: str, newest_version: int) -> Iterator[h5py
     except InputError:
         raise
     except (OSError, KeyError, TypeError, ValueError, RuntimeError, AttributeError) as error:
-        raise InputError(
+        raise Damaged(
             f"{path} is damaged, or is not a {kind} file ({error}). Use another copy."
         ) from None
 

@@ -97,7 +97,7 @@ def lubricant_path(name: PathLike, folder: Path = Path()) -> Path:
         return folder / name
     raise InputError(
         f"the lubricant {str(name)!r} is not built in.{did_you_mean(str(name), built_in)} "
-        f"Use {', '.join(built_in)} or a TOML file, which `fluorox density --out` can write."
+        f"Use {', '.join(built_in)} or a TOML file, which `fluorox density` can write."
     )
 
 

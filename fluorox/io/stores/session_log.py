@@ -19,7 +19,7 @@ from typing import Annotated, Literal
 import numpy as np
 from filelock import FileLock, Timeout
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged, InputError
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.calibration.curve import Optics
 from fluorox.io.files import PathLike, existing_file
@@ -171,7 +171,7 @@ def _read(path: Path) -> Log:
             if not amends and not (entry.kind in MEASUREMENTS and np.isfinite(entry.intensity)):
                 raise ValueError(f"entry {number} makes no sense")
     except (KeyError, TypeError, ValueError) as error:
-        raise InputError(f"{path} is damaged ({error}). Use another copy.") from None
+        raise Damaged(f"{path} is damaged ({error}). Use another copy.") from None
     return Log(path, stored.created, stored.settings, entries)
 
 

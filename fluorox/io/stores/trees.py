@@ -6,6 +6,7 @@ a field that is added later needs a default.
 """
 
 import dataclasses
+import json
 import types
 import typing
 from collections.abc import Mapping
@@ -13,6 +14,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from fluorox.core.notices import Level, Notice, Setting, as_notice
 from fluorox.stats.records import from_records, input_records
 from fluorox.stats.uncertain import Uncertain
 
@@ -36,9 +38,11 @@ def to_tree(item: Any, *, covariance: bool = True) -> Any:
             for name in names
             if typing.get_origin(hints[name]) is Annotated
         }
-        return tree | ({UNITS: units} if units else {})
+        return _with_notices(tree) | ({UNITS: units} if units else {})
     if isinstance(item, Mapping):
-        return {str(key): to_tree(value, covariance=covariance) for key, value in item.items()}
+        return _with_notices(
+            {str(key): to_tree(value, covariance=covariance) for key, value in item.items()}
+        )
     if isinstance(item, tuple | list):
         return [to_tree(element, covariance=covariance) for element in item]
     return item
@@ -55,7 +59,10 @@ def from_tree(tree: Any, expected: Any) -> Any:
     if isinstance(expected, type) and dataclasses.is_dataclass(expected):
         hints = typing.get_type_hints(expected)
         names = [field.name for field in dataclasses.fields(expected) if field.name in tree]
-        return expected(**{name: from_tree(tree[name], hints[name]) for name in names})
+        fields = {name: from_tree(tree[name], hints[name]) for name in names}
+        if "warnings" in fields and "notices" in tree:
+            fields["warnings"] = _as_notices(fields["warnings"], tree["notices"])
+        return expected(**fields)
     if origin is tuple:
         kinds = [arguments[0]] * len(tree) if arguments[-1] is Ellipsis else arguments
         return tuple(from_tree(element, kind) for element, kind in zip(tree, kinds, strict=True))
@@ -66,6 +73,29 @@ def from_tree(tree: Any, expected: Any) -> Any:
     if expected in (float, int, bool, str):
         return np.nan if tree is None and expected is float else expected(tree)
     return np.asarray(tree, dtype=_element_type(expected))
+
+
+def _with_notices(tree: dict[str, Any]) -> dict[str, Any]:
+    """What `warnings`, being plain text, cannot hold. A remedy is JSON, as its values are any."""
+    texts = tree.get("warnings")
+    if not isinstance(texts, list) or not any(isinstance(text, Notice) for text in texts):
+        return tree
+    records = [notice.to_dict() for notice in map(as_notice, texts)]
+    return tree | {
+        "notices": [record | {"remedy": json.dumps(record["remedy"])} for record in records]
+    }
+
+
+def _as_notices(texts: tuple[str, ...], records: list[dict[str, str]]) -> tuple[str, ...]:
+    """Matched by text, since a person may have edited the `warnings` of a JSON file."""
+    known = {}
+    for record in records:
+        remedy = [
+            Setting(str(one["setting"]), one["value"]) for one in json.loads(record["remedy"])
+        ]
+        level = from_tree(record["level"], Level)
+        known[record["text"]] = Notice(str(record["code"]), record["text"], remedy, level)
+    return tuple(known.get(text, text) for text in texts)
 
 
 def _element_type(array_type: Any) -> Any:

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import Damaged, InputError
+from fluorox.core.notices import note
 from fluorox.io.tables.delimited import SPACES, Row, Source, count_lines, is_ascii
 from fluorox.io.tables.layout import Layout, is_comment
 from fluorox.io.tables.numerals import MISSING, is_value
@@ -38,7 +39,7 @@ def read_body(source: Source, layout: Layout) -> Body:
         whole, start = _as_bytes(source, layout.first_line)
         if (at := whole.find(b"\0", start)) >= 0:
             line = layout.first_line + whole.count(b"\n", start, at)
-            raise InputError(
+            raise Damaged(
                 f"{source.path}, line {line}: NUL bytes, which mean that the file is damaged. "
                 "Copy or export it again."
             )
@@ -76,11 +77,13 @@ def _row_by_row(source: Source, layout: Layout) -> Body:
         kept.append(row)
     skipped.pop("comments", None)
     notes = [
-        f"{source.path.name}: left out as {why}: {name_some('line', n)}."
+        note("lines_left_out", f"left out as {why}: {name_some('line', n)}.").about(
+            source.path.name
+        )
         for why, n in skipped.items()
     ]
     lines = np.array([row.line for row in kept], dtype=np.intp)
-    return Body(lines, lambda position: [row.cells[position] for row in kept], warnings=notes)
+    return Body(lines, lambda position: [row.cells[position] for row in kept], warnings=[*notes])
 
 
 def _not_data(cells: list[str], layout: Layout) -> str | None:

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import BadUnit, InputError
 from fluorox.stats.arrays import FloatArray
 
 DAY_S = 86_400
@@ -48,7 +48,7 @@ def clock_seconds(cells: Sequence[str], hint: str = "") -> FloatArray:
             continue
         found = _CLOCK.fullmatch(cell)
         if not found:
-            raise InputError(f"{cell!r} is not a clock time like the others. Correct it.", row=row)
+            raise BadUnit(f"{cell!r} is not a clock time like the others. Correct it.", row=row)
         hour, minute, second = int(found["first"]), int(found["second"]), int(found["third"] or 0)
         if not (found["third"] or found["date"] or found["half"] or "h:m" in hint.casefold()):
             if not (found["fraction"] or re.search("m(in)?:s", hint.casefold())):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, OverLimit
 from fluorox.io.tables.numerals import is_value
 from fluorox.io.tables.workbooks import is_workbook, sheet_text
 from fluorox.io.text import decoded
@@ -85,7 +85,7 @@ class Source:
             rows = self._quoted_rows(iter(stream))
         for row in rows:
             if len(row.cells) > COLUMN_LIMIT:
-                raise InputError(
+                raise OverLimit(
                     f"{self.path}, line {row.line}: more than the limit of {COLUMN_LIMIT:,} "
                     "columns. Check that it is the right file."
                 )
@@ -116,7 +116,7 @@ class Source:
 def open_source(content: bytes, path: Path, settings: Mapping[str, str]) -> Source:
     """Decode a text file or a workbook and find its separator, unless `settings` state it."""
     if len(content) > ROW_LIMIT and count_lines(content) > ROW_LIMIT:
-        raise InputError(f"{path} has more than the limit of {ROW_LIMIT:,} rows. Split it.")
+        raise OverLimit(f"{path} has more than the limit of {ROW_LIMIT:,} rows. Split it.")
     warnings: list[str] = []
     guess, cut = None, len(content)
     if is_workbook(content):

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import dropwhile
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import BadUnit, InputError
 from fluorox.io.tables.delimited import SPACES, Row, Source, split
 from fluorox.io.tables.numerals import is_missing, is_value, proven_marks, split_unit, tidy
 from fluorox.io.tables.units import looks_like_unit, unit_key, words_of
@@ -55,7 +55,7 @@ def find_layout(source: Source) -> Layout:
     if source.separator == SPACES:
         cells = [_aligned(row, head[row.line - 1], len(first.cells)) for row in header_rows]
         if len({len(row) for row in cells}) > 1:
-            raise InputError(
+            raise BadUnit(
                 f"{source.path}, line {header_rows[1].line}: there is not a unit for every column, "
                 "so it is unclear which has which. Write - for a column without a unit."
             )

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import BadUnit, InputError, needs
+from fluorox.core.notices import Notice, Setting
 from fluorox.io.tables import numerals
 from fluorox.io.tables.delimited import Source
 from fluorox.io.tables.units import Dimension
@@ -20,14 +21,12 @@ def without_unit(cells: list[str], dimension: Dimension, unit: str) -> tuple[lis
     pairs = [numerals.split_unit(cell) for cell in cells]
     for row, (number, suffix) in enumerate(pairs):
         if suffix != own and (suffix or number not in ("", "0")):
-            raise InputError(
-                f"{cells[row]!r} is not in {own} like the others. Correct it.", row=row
-            )
+            raise BadUnit(f"{cells[row]!r} is not in {own} like the others. Correct it.", row=row)
     return [number for number, _ in pairs], own
 
 
 def parse_cells(
-    cells: Sequence[str], source: Source, file_marks: set[str], warn: Callable[[str], None]
+    cells: Sequence[str], source: Source, file_marks: set[str], warn: Callable[[Notice], None]
 ) -> FloatArray:
     """Each tidy cell's value. Only one such as 1,234 needs the others to say what it means."""
     values = np.full(len(cells), np.nan)
@@ -41,8 +40,11 @@ def parse_cells(
             mark = mark or _decimal_mark(cells, row, source, file_marks, warn)
             if mark not in cell:
                 warn(
-                    f"is read with {cell[-4]!r} between thousands. If that is a decimal mark, "
-                    "write it as the file's other numbers do"
+                    Notice(
+                        "thousands_assumed",
+                        f"is read with {cell[-4]!r} between thousands. If that is a decimal mark, "
+                        "write it as the file's other numbers do",
+                    )
                 )
             value = numerals.to_number(cell, mark)
         else:
@@ -60,7 +62,7 @@ def _decimal_mark(
     row: int,
     source: Source,
     file_marks: set[str],
-    warn: Callable[[str], None],
+    warn: Callable[[Notice], None],
 ) -> str:
     """The column tells, or else the file, or else its separator."""
     marks = numerals.proven_marks(cells) or file_marks
@@ -68,14 +70,20 @@ def _decimal_mark(
         marks = {mark for mark in ".," if any(mark in cell for cell in cells)}
         if marks == {"."} and source.separator == ";":
             warn(
-                "is read with a decimal point. If it divides thousands, give --column decimal=comma"
+                Notice(
+                    "decimal_assumed",
+                    "is read with a decimal point. If it divides thousands, make it a comma",
+                    Setting("columns", {"decimal": "comma"}),
+                )
             )
         if marks == {","} and source.separator != ";":
             marks = set()
     if len(marks) != 1:
-        raise InputError(
+        raise needs(
             f"the mark in {cells[row]!r} could be a decimal one or divide thousands. Say which the "
-            "decimal mark is with --column decimal=comma or --column decimal=point.",
+            "decimal mark is.",
+            Setting("columns", {"decimal": "comma"}),
+            Setting("columns", {"decimal": "point"}),
             row=row,
         )
     return next(iter(marks))

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from fluorox.core.errors import InputError, did_you_mean
+from fluorox.core.errors import BadUnit, InputError, MissingColumn, did_you_mean, needs
+from fluorox.core.notices import Notice, Notices, Setting, note
 from fluorox.io.files import PathLike, read_bytes
 from fluorox.io.tables import numerals, units
 from fluorox.io.tables.body import read_body
@@ -34,7 +35,7 @@ class Table:
         self._layout = find_layout(source)
         self._body = read_body(source, self._layout)
         self.path = source.path
-        self.warnings = [*source.warnings, *self._body.warnings]
+        self.warnings = Notices([*source.warnings, *self._body.warnings])
         self.clock_start_s: float | None = None
         if not len(self):
             raise InputError(
@@ -101,7 +102,12 @@ class Table:
         cells = self._body.text(position)
         if (guess := self._source.guessed_encoding) and not all(map(str.isascii, cells)):
             self._warn(
-                position, f"was read as {guess}. If that is wrong, give --column encoding=NAME"
+                position,
+                Notice(
+                    "encoding_assumed",
+                    f"was read as {guess}. If that is wrong, name the encoding",
+                    Setting("columns", {"encoding": "NAME"}),
+                ),
             )
         # The apostrophe is the one that keeps a spreadsheet from running the text.
         return np.array([re.sub("^'(?=[-+=@])", "", c) if c[:1] == "'" else c for c in cells])
@@ -118,9 +124,9 @@ class Table:
         try:
             yield
         except InputError as error:
-            if error.reason.startswith(str(self.path)):
+            if error.names(self.path):
                 raise
-            raise InputError(f"{self.place(error.row)}: {error.reason}") from None
+            raise error.reworded(f"{self.place(error.row)}: {error.reason}") from None
 
     def _cells(self, position: int) -> list[str]:
         cells = map(numerals.tidy, self._body.text(position))
@@ -142,7 +148,7 @@ class Table:
                 )
         if re.fullmatch("[0-9]{1,6}", wanted) and 1 <= int(wanted) <= len(written):
             return int(wanted) - 1
-        raise InputError(
+        raise MissingColumn(
             f"{self.path} has no column {wanted!r}.{did_you_mean(wanted, written)} {self._listed()}"
         )
 
@@ -153,7 +159,10 @@ class Table:
         return f"Its columns are {in_words(named[:_HEADERS_SHOWN])}."
 
     def _unused(self, name: str) -> str:
-        return f"{self.path.name}: no column {name!r} is needed here, so naming it had no effect."
+        return Notice(
+            "no_effect",
+            f"{self.path.name}: no column {name!r} is needed here, so naming it had no effect.",
+        )
 
     def _find(self, column: Column) -> tuple[int, str] | None:
         # What the user chose comes first, then the best spelling, then a unit that fits.
@@ -170,10 +179,10 @@ class Table:
             return None
         rivals = [i for rank, i, _ in matches if rank == matches[0][0]]
         if len(rivals) > 1:
-            raise InputError(
+            raise needs(
                 f"{self.path}: {in_words(repr(self._names[i]) for i in rivals)} could each be "
-                f"{column.name}. Choose one by its number, as in --column "
-                f"{column.name}={rivals[0] + 1}."
+                f"{column.name}. Choose one by its number.",
+                Setting("columns", {column.name: rivals[0] + 1}),
             )
         _, position, unit = matches[0]
         if position in self._chosen:
@@ -187,7 +196,7 @@ class Table:
         header, convert = self._layout.headers[position], column.dimension.conversion
         own = column.unit_in(header)
         if given and own and convert(own) not in (None, convert(given)):
-            raise InputError(
+            raise BadUnit(
                 f"{self.path}: column {header!r} is in {own}, and is named as "
                 f"{self._chosen[position]}. Leave the unit out of the name."
             )
@@ -196,14 +205,15 @@ class Table:
     def _require(self, column: Column) -> tuple[int, str]:
         found = self._find(column)
         if found is None:
-            raise InputError(
+            raise MissingColumn(
                 f"{self.path} has no column {column.name}. {self._listed()} Add it, or say which "
-                f"it is with --column {column.name}=HEADER (or its number)."
+                "it is, by its header or its number.",
+                remedy=Setting("columns", {column.name: "HEADER"}),
             )
         return found
 
-    def _warn(self, position: int, text: str) -> None:
-        warning = f"{self.path.name}: column {self._names[position]!r} {text}."
+    def _warn(self, position: int, said: Notice) -> None:
+        warning = said.reworded(f"column {self._names[position]!r} {said}.").about(self.path.name)
         if warning not in self.warnings:
             self.warnings.append(warning)
 
@@ -212,7 +222,7 @@ class Table:
         try:
             yield
         except InputError as error:
-            raise InputError(
+            raise error.reworded(
                 f"{self.place(error.row)}, column {self._names[position]!r}: {error.reason}"
             ) from None
 
@@ -224,7 +234,10 @@ class Table:
         if stopwatch or column is QUENCH_TIME:
             return seconds
         self.clock_start_s = float(seconds[first])
-        self._warn(position, f"holds clock times, which are counted from {cells[first]} as 0 s")
+        self._warn(
+            position,
+            note("clock_times", f"holds clock times, which are counted from {cells[first]} as 0 s"),
+        )
         return np.round(seconds - seconds[first], 9)
 
     def _parse(self, cells: list[str], position: int) -> FloatArray:
@@ -234,14 +247,14 @@ class Table:
         dimension = column.dimension
         if not unit and dimension.usual:
             unit = dimension.usual
-            self._warn(position, f"states no unit; read as {unit}")
+            self._warn(position, Notice("unit_assumed", f"states no unit; read as {unit}"))
         conversion = (1.0, 0.0) if dimension.any_unit else dimension.conversion(unit)
         if conversion is None:
             cause = f"the unit {unit!r} is not understood" if unit else "it states no unit"
-            raise InputError(
+            raise BadUnit(
                 f"{self.path}, column {self._names[position]!r}: {cause}. Put the unit in the "
-                f"header, as in {column.name}, or give it with --column "
-                f"{column.name}={position + 1}."
+                f"header, as in {column.name}, or name the column so.",
+                remedy=Setting("columns", {column.name: position + 1}),
             )
         return conversion
 

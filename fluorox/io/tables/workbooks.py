@@ -8,7 +8,8 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-from fluorox.core.errors import InputError, did_you_mean
+from fluorox.core.errors import Damaged, InputError, OverLimit, did_you_mean
+from fluorox.core.notices import Notice, Setting
 from fluorox.io.tables.numerals import is_ambiguous, is_value
 from fluorox.stats.arrays import in_words
 
@@ -29,7 +30,7 @@ def sheet_text(content: bytes, path: Path, sheet: str | None) -> tuple[str, list
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             unpacked_mb = sum(member.file_size for member in archive.infolist()) / 1e6
         if unpacked_mb > UNPACKED_LIMIT_MB:
-            raise InputError(
+            raise OverLimit(
                 f"{path} unpacks to {unpacked_mb:,.0f} MB, and the limit is {UNPACKED_LIMIT_MB} "
                 "MB. Save the sheet as CSV."
             )
@@ -41,7 +42,7 @@ def sheet_text(content: bytes, path: Path, sheet: str | None) -> tuple[str, list
     except InputError:
         raise
     except Exception:  # damage surfaces as any error of zipfile, zlib, the XML parser or openpyxl
-        raise InputError(
+        raise Damaged(
             f"{path} is not an xlsx workbook, or is damaged. Save it again as xlsx or CSV."
         ) from None
     if all(len(cells) < 2 for cells in rows):  # a text file that Excel did not split
@@ -75,11 +76,13 @@ def _choose(sheets: list[Any], wanted: str | None, path: Path) -> tuple[Any, lis
     others = [
         s.title for s, n in zip(visible, counts, strict=True) if s is not chosen and sum(n) > 1
     ]
-    note = (
+    doubt = Notice(
+        "sheet_assumed",
         f"{path.name}: read the sheet {chosen.title!r}, and not {', '.join(map(repr, others))}. "
-        "Choose with --column sheet=NAME."
+        "Name the sheet to choose.",
+        Setting("columns", {"sheet": "NAME"}),
     )
-    return chosen, [note] if others else []
+    return chosen, [doubt] if others else []
 
 
 def _rows(sheet: Any, path: Path, most: int | None = None) -> list[list[str]]:
@@ -97,7 +100,7 @@ def _rows(sheet: Any, path: Path, most: int | None = None) -> list[list[str]]:
 
 def _check_size(cells: int, path: Path) -> None:
     if cells > CELL_LIMIT:
-        raise InputError(
+        raise OverLimit(
             f"{path}: the sheet spans more than the limit of {CELL_LIMIT:,} cells. Delete stray "
             "cells far from the table, or save it as CSV."
         )

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from fluorox import __version__
 from fluorox.core.errors import InputError
+from fluorox.core.notices import about, merged
 from fluorox.fluids.density import DensityFit
 from fluorox.fluids.lubricants import Absorbance
 from fluorox.fluids.mixtures import FluidPair
@@ -61,12 +62,7 @@ def run_campaign(path: PathLike) -> StudyResult:
         "Boiling": boiling,
         "Films": films,
     }
-    warnings = {
-        warning: f"{name}: {warning}"
-        for name, step in steps.items()
-        if step
-        for warning in step.warnings
-    }
+    warnings = (w for name, step in steps.items() if step for w in about(name, step.warnings))
     return StudyResult(
         title=campaign.title,
         note=campaign.note,
@@ -81,7 +77,7 @@ def run_campaign(path: PathLike) -> StudyResult:
         absorption=absorption,
         boiling=boiling,
         films=films,
-        warnings=tuple(warnings.values()),
+        warnings=merged(warnings),
     )
 
 

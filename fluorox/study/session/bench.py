@@ -10,8 +10,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import BadUnit, InputError, needs
 from fluorox.core.ranges import collected_warnings
+from fluorox.core.result import Result
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.calibration.curve import Optics
 from fluorox.io.files import PathLike
@@ -53,6 +54,8 @@ class Session:
     def __repr__(self) -> str:
         return f"Session({str(self.path)!r})"
 
+    to_dict = Result.to_dict
+
     @classmethod
     def new(
         cls,
@@ -74,9 +77,9 @@ class Session:
         if model not in ("curve", "line"):
             raise InputError(f"there is no calibration model {model!r}. Use curve or line.")
         if fluids is None and jar_volume_mL is not None:
-            raise InputError("a jar's volume is for a mixture. Give --refrigerant and --lubricant.")
+            raise needs("a jar's volume is for a mixture. Name its fluids.", "fluids")
         if fluids is not None and concentration_unit:
-            raise InputError("a mixture's concentration is in kg/m³. Leave the unit out.")
+            raise BadUnit("a mixture's concentration is in kg/m³. Leave the unit out.")
         for value, what in ((jar_volume_mL, "jar's volume"), (reference_intensity, "reference")):
             if value is not None:
                 require_positive(checked_number(value, what), f"the {what}")
@@ -120,7 +123,9 @@ class Session:
         """
         with self._blame(), collected_warnings() as notes:
             if (intensity is None) == (file is None):
-                raise InputError("give the reading, as either --intensity or --file.")
+                raise needs(
+                    "give the reading, as either an intensity or a file.", "intensity", "file"
+                )
             if file is not None:
                 from fluorox.study.steps.spectra import intensity_from_file
 
@@ -167,7 +172,9 @@ class Session:
                 if value is not None
             ]
             if not entries:
-                raise InputError("give what was read, as --zero, --reference or both.")
+                raise needs(
+                    "give what was read, as a zero, a reference or both.", "zero", "reference"
+                )
         return receipt(self._append(lambda _: entries), len(entries))
 
     def strike(self, entry: int, reason: str) -> Receipt:
@@ -198,7 +205,9 @@ class Session:
         `beta_per_K`, as `calibrate_mixture` takes them.
         """
         if options.get("beta_per_K") is not None and options.get("correct_to_K") is None:
-            raise InputError("β is used only to correct the readings. Give --correct-to-K too.")
+            raise needs(
+                "β is used only to correct the readings. Say to what temperature.", "correct_to_K"
+            )
         return session_state(read_log(self.path), **options)
 
     def next(self, targets: ArrayLike, *, highest: float | None = None) -> Plan:
@@ -238,7 +247,7 @@ class Session:
         try:
             yield
         except InputError as error:
-            raise InputError(f"{self.path}: {error.reason} Nothing was logged.") from None
+            raise error.reworded(f"{self.path}: {error.reason} Nothing was logged.") from None
 
 
 def _stamped(entry: Entry, time: datetime | str | None, note: str) -> Entry:

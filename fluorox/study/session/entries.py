@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, needs
 from fluorox.fluids.density import check_liquid_temperature
 from fluorox.fluorescence.calibration.drift import Drift, drift_between_checks
 from fluorox.fluorescence.jar import jar_composition
@@ -65,9 +65,10 @@ def reading_entry(settings: SessionSettings, **given: float | None) -> Entry:
     masses = numbers.keys() & {"lubricant_mass_kg", "refrigerant_mass_kg"}
     if fluids is None:
         if masses or "mass_fraction" in numbers or "concentration" not in numbers:
-            raise InputError(
-                "this is a dye's session, so a reading needs --concentration, and no mass or "
-                "fraction. For a mixture, start a log with --refrigerant and --lubricant."
+            raise needs(
+                "this is a dye's session, so a reading needs a concentration, and no mass or "
+                "fraction. For a mixture, start a log that names its fluids.",
+                "concentration",
             )
         require_positive(entry.concentration, "the concentration", allow_zero=True)
         check_liquid_temperature(floats(entry.temperature_K))
@@ -76,12 +77,14 @@ def reading_entry(settings: SessionSettings, **given: float | None) -> Entry:
         return entry
 
     if "concentration" in numbers or len(masses) != (0 if "mass_fraction" in numbers else 2):
-        raise InputError(
-            f"a reading of {fluids} needs either --mass-fraction, or both --lubricant-mass-g and "
-            "--refrigerant-mass-g."
+        raise needs(
+            f"a reading of {fluids} needs either a mass fraction, or the masses of both fluids.",
+            "mass_fraction",
+            "lubricant_mass_kg",
+            "refrigerant_mass_kg",
         )
     if "temperature_K" not in numbers:
-        raise InputError("the liquid's density needs its temperature. Give --temperature-K.")
+        raise needs("the liquid's density needs its temperature. Give it.", "temperature_K")
     fluids.refrigerant.check_temperature(entry.temperature_K)
     if masses:
         volume = numbers.get("jar_volume_m3", settings.jar_volume)
@@ -116,7 +119,7 @@ def amendment(log: Log, kind: str, number: int, reason: str) -> Entry:
         )
     reason = checked_text(reason, "reason")
     if kind == "strike" and not reason:
-        raise InputError("an entry is struck out only with a reason. Give --reason.")
+        raise needs("an entry is struck out only with a reason. Give one.", "reason")
     return Entry(kind, note=reason, target=number)
 
 
@@ -164,7 +167,7 @@ def require_possible(log: Log, new: Sequence[Entry]) -> None:
     except InputError as error:
         row = count if error.row is None else error.row
         place = f"in entry {row + 1}, " if row < count else ""
-        raise InputError(place + error.reason) from None
+        raise error.reworded(place + error.reason) from None
     intensity, readings = whole.column("intensity"), standing(whole, "reading")
     largest = intensity[readings | standing(whole, "reference")].max(initial=0)
     dark = (whole.column("concentration") > 0) & (

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Setting, about
 from fluorox.io.files import sha256_of
 from fluorox.io.stores.session_log import MOST_ENTRIES, Entry, Log, SessionSettings
 from fluorox.io.tables import columns as known
@@ -32,12 +33,13 @@ def table_entries(table: Table, settings: SessionSettings, run: str | None) -> d
         raise InputError(f"it has {len(table):,} rows, and a log holds {MOST_ENTRIES:,}. Split it.")
     intensity, optics = read_intensities(table, settings.optics)
     if optics != settings.optics:
-        table.warnings.append(
-            "The table states optics that the log does not, and the calibration will lack them."
+        table.warnings.add(
+            "optics_dropped",
+            "The table states optics that the log does not, and the calibration will lack them.",
         )
     numbers = {"intensity": intensity, **_composition(table, settings)}
     complete, skipped = complete_rows(*numbers.values())
-    table.warnings += [f"{table.path.name}: {warning}" for warning in skipped]
+    table.warnings += about(table.path.name, skipped)
     if not complete.any():
         raise InputError("no row has both an intensity and a composition. Check the columns.")
     if settings.fluids is None and table.has(known.TEMPERATURE):
@@ -61,9 +63,11 @@ def table_entries(table: Table, settings: SessionSettings, run: str | None) -> d
                 source=source,
             )
         except InputError as error:
-            raise InputError(error.reason, row=row) from None
+            raise error.reworded(error.reason, row) from None
     if any(moments[row] and not entry.time for row, entry in entries.items()):
-        table.warnings.append("Times that are not like 2024-03-01T14:30 are kept only as notes.")
+        table.warnings.add(
+            "times_unread", "Times that are not like 2024-03-01T14:30 are kept only as notes."
+        )
     return entries
 
 
@@ -76,14 +80,21 @@ def new_to_the_log(log: Log, table: Table, by_row: dict[int, Entry]) -> list[Ent
     try:
         require_possible(log, entries)
     except InputError as error:
-        raise InputError(f"{table.place(list(by_row)[error.row or 0])}: {error.reason}") from None
+        raise error.reworded(
+            f"{table.place(list(by_row)[error.row or 0])}: {error.reason}"
+        ) from None
     earlier = [entry for entry, counts in zip(log.entries, readings, strict=True) if counts]
     pairs = {(entry.concentration, entry.intensity) for entry in earlier}
     if repeats := sum((entry.concentration, entry.intensity) in pairs for entry in entries):
-        table.warnings.append(f"{repeats} rows equal readings in the log. Strike out any doubles.")
+        table.warnings.add(
+            "repeated_readings",
+            f"{repeats} rows equal readings in the log. Strike out any doubles.",
+        )
     if shared := {entry.run for entry in entries if entry.run} & {entry.run for entry in earlier}:
-        table.warnings.append(
-            f"The log has a run {min(shared)} already, which the table's rows of that name join."
+        table.warnings.add(
+            "run_joined",
+            f"The log has a run {min(shared)} already, which the table's rows of that name join.",
+            Setting("run"),
         )
     return entries
 
@@ -104,9 +115,10 @@ def _composition(table: Table, settings: SessionSettings) -> dict[str, FloatArra
         if theirs and ours and units.unit_key(theirs) != units.unit_key(ours):
             raise InputError(f"its concentrations are in {theirs}, the log's in {ours}. Convert.")
         if bool(theirs) != bool(ours):
-            table.warnings.append(
+            table.warnings.note(
+                "unit_assumed",
                 "Only one of the table and the log states a unit; both are taken as "
-                f"{theirs or ours}."
+                f"{theirs or ours}.",
             )
         return {"concentration": table.numbers(known.CONCENTRATION)}
     wanted = [known.MASS_FRACTION]

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Notices
 from fluorox.core.result import Result
 from fluorox.fluorescence.calibration.curve import Calibration
 from fluorox.fluorescence.calibration.planning import uncertainty_after
@@ -131,19 +132,21 @@ def plan_next(state: SessionState, targets: ArrayLike, highest: float | None = N
             steps.insert(0 if _WORTH_A_CHARGE * gain >= charge_gain else 1, dilute)
 
     unit = settings.concentration_unit
-    warnings = (
-        [] if calibration else [f"{no_curve(state.unfitted)} This step fills the widest gap."]
-    )
+    unfitted = no_curve(f"{state.unfitted} This step fills the widest gap.")
+    warnings = Notices([] if calibration else [unfitted])
     if fluids and volume is None:
-        warnings.append("The log has no jar volume, so the step is not given in grams.")
+        warnings.note(
+            "no_jar_volume", "The log has no jar volume, so the step is not given in grams."
+        )
     nearby = int(np.sum((taken >= wanted.min() / 2) & (taken <= 2 * wanted.max())))
     if calibration and nearby < max(2, _FEW_NEARBY * taken.size):
         middle = floats([np.median(wanted)])
         check = recipe(choose("charge", middle, None)[0]).described(unit)
-        warnings.append(
+        warnings.add(
+            "few_near_target",
             f"{nearby} of {taken.size} readings lie within a factor of 2 of the targets, so "
             "the uncertainty there rests on the curve's form and its zero. To test "
-            f"those, read {check}."
+            f"those, read {check}.",
         )
     relative_u = _relative_u(calibration, concentration(wanted)) if calibration else None
     return Plan(steps[0], steps[1] if steps[1:] else None, relative_u, unit, tuple(warnings))

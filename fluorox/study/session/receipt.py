@@ -8,17 +8,16 @@ from typing import Any
 import numpy as np
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Notices, Setting
 from fluorox.core.result import Result
 from fluorox.fluorescence.calibration.checks import SIGNIFICANT
 from fluorox.io.stores.session_log import Log
-from fluorox.stats.arrays import name_rows
 from fluorox.stats.uncertain import Uncertain
 from fluorox.study.session.entries import standing
 from fluorox.study.session.state import (
-    MEANINGS,
     SessionState,
-    as_entries,
     file_warnings,
+    finding,
     fit_entries,
     no_curve,
     run_warnings,
@@ -76,21 +75,23 @@ def receipt(log: Log, count: int, notes: Sequence[str] = ()) -> Receipt:
             found["outlier"] = new
 
     flags = [name for name, rows in found.items() if rows.any()]
-    warnings = [f"{MEANINGS[name]}: {as_entries(name_rows(found[name]))}." for name in flags]
+    warnings = Notices(finding(name, found[name]) for name in flags)
     runs = {entry.run for entry in log.entries[-count:] if entry.kind == "reading"}
     if runs_off := {run: gain for run, gain in state.runs_off.items() if run in runs}:
         flags.append("run_off_curve")
         warnings += run_warnings(runs_off)
     if count == 1 and _is_fresh_charge_in_old_run(log):
-        warnings.append(
+        warnings.add(
+            "fresh_charge",
             "The masses are those of a fresh charge, but the run is the last reading's. If it is "
-            "one, strike the entry out and log it with a new --run."
+            "one, strike the entry out and log it as a new run.",
+            Setting("run"),
         )
     if state.calibration is None:
         flags.append("not_fitted")
         warnings.append(no_curve(state.unfitted))
-    warnings = [*notes, *warnings, *file_warnings(log)]
-    return Receipt(len(log.entries), count, deviation, tuple(flags), state, tuple(warnings))
+    said = (*notes, *warnings, *file_warnings(log))
+    return Receipt(len(log.entries), count, deviation, tuple(flags), state, said)
 
 
 def _deviation(state: SessionState) -> Uncertain | None:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, needs
+from fluorox.core.notices import Notice, as_notice
 from fluorox.core.result import Result
 from fluorox.fluorescence.calibration.checks import runs_off_the_curve
 from fluorox.fluorescence.calibration.curve import Calibration
@@ -17,7 +18,6 @@ from fluorox.io.stores.session_log import Log
 from fluorox.stats.arrays import (
     BoolArray,
     FloatArray,
-    complete_rows,
     first_few,
     in_words,
     name_rows,
@@ -105,8 +105,8 @@ def session_state(log: Log, **options: Any) -> SessionState:
     runs_off = _runs_off(calibration) if calibration else {}
 
     told_by_the_fit = ["outlier", *(["temperature"] if calibration and calibration.fluids else [])]
-    warnings = [
-        f"{MEANINGS[name]}: {as_entries(name_rows(rows))}."
+    warnings: list[str] = [
+        finding(name, rows)
         for name, rows in findings.items()
         if rows.any() and name not in told_by_the_fit
     ]
@@ -136,7 +136,9 @@ def fit_entries(log: Log, drift: Drift, rows: BoolArray, **options: Any) -> Cali
     else:
         to_K, beta = options.pop("correct_to_K", None), options.pop("beta_per_K", None)
         if to_K is not None and (beta is None or np.isnan(temperature[rows]).any()):
-            raise InputError("correcting a dye needs --beta-per-K, and each reading's temperature.")
+            raise needs(
+                "correcting a dye needs its β, and each reading's temperature.", "beta_per_K"
+            )
         fit = calibrate(
             column("concentration"),
             intensity if to_K is None else correct_intensity(intensity, temperature, to_K, beta),
@@ -146,8 +148,12 @@ def fit_entries(log: Log, drift: Drift, rows: BoolArray, **options: Any) -> Cali
         if to_K is None and np.isfinite(temperature).any():
             to_K = float(np.nanmedian(temperature))
         fit = replace(fit, temperature=to_K)
-    blanked = complete_rows(intensity)[1]
-    return replace(fit, warnings=tuple(as_entries(w) for w in fit.warnings if w not in blanked))
+    kept = (w for w in map(as_notice, fit.warnings) if w.code != "missing_value")
+    return replace(fit, warnings=tuple(w.reworded(as_entries(w)) for w in kept))
+
+
+def finding(name: str, rows: BoolArray) -> Notice:
+    return Notice(name, f"{MEANINGS[name]}: {as_entries(name_rows(rows))}.")
 
 
 def as_entries(text: str) -> str:
@@ -155,7 +161,7 @@ def as_entries(text: str) -> str:
 
 
 def no_curve(reason: str) -> str:
-    return f"There is no curve yet: {reason}"
+    return Notice("no_curve", f"There is no curve yet: {reason}")
 
 
 def run_warnings(runs_off: dict[str, float]) -> list[str]:
@@ -163,15 +169,23 @@ def run_warnings(runs_off: dict[str, float]) -> list[str]:
         return []
     worst = sorted(runs_off, key=lambda run: -abs(runs_off[run]))
     named = [f"run {run or 'unnamed'} ({100 * runs_off[run]:+.1f} %)" for run in worst]
-    return [f"Off the curve as a whole: {first_few(named, 5)}. Check the charge and the reference."]
+    return [
+        Notice(
+            "run_off_curve",
+            f"Off the curve as a whole: {first_few(named, 5)}. Check the charge and the reference.",
+        )
+    ]
 
 
 def file_warnings(log: Log) -> list[str]:
     if log.pending is None:
         return []
     return [
-        f"Another program had {log.path.name} open, so the newest entries are safe in "
-        f"{log.pending.name}. Keep the two together; they become one when it is next written."
+        Notice(
+            "log_pending",
+            f"Another program had {log.path.name} open, so the newest entries are safe in "
+            f"{log.pending.name}. Keep the two together; they become one when it is next written.",
+        )
     ]
 
 
@@ -182,7 +196,12 @@ def _scale_warnings(log: Log, drift: Drift) -> list[str]:
     points += [f"the reference reads {scale:g}"] if standing(log, "reference").any() else []
     if not points:
         return []
-    return [f"Intensities are rescaled so that {in_words(points)}. Put later ones on that scale."]
+    return [
+        Notice(
+            "rescaled",
+            f"Intensities are rescaled so that {in_words(points)}. Put later ones on that scale.",
+        )
+    ]
 
 
 def _findings(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Notices, Setting, as_notice
 from fluorox.fluids.lubricants import Absorbance
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.absorption import Absorption, absorption_ratio
@@ -46,20 +47,24 @@ def absorption_from_file(
     steps = Preparation(spectrum)
     if reference is not None and steps.settings.blank_file:
         raise InputError("a reference cell and a blank are the same thing. Give one of them.")
-    scan = _read(path, steps.settings.series, columns, "--series")
+    scan = _read(path, steps.settings.series, columns, "series")
     if reference is not None:
-        blank = _read(reference, reference_series, columns, "--reference-series")
+        blank = _read(reference, reference_series, columns, "reference_series")
         with naming(reference):
             intensity_at(blank, wavelength_nm, steps.settings.bandwidth_nm)
             scan = subtract_blank(scan, blank)
     elif reference_series is not None:
-        scan = subtract_blank(scan, _read(path, reference_series, columns, "--reference-series"))
+        scan = subtract_blank(scan, _read(path, reference_series, columns, "reference_series"))
     with naming(path):
         scan = steps.apply(scan)
         value = steps.intensity(scan, wavelength_nm)
-    warnings = [warning for warning in scan.warnings if warning != BLANK_GAPS]
+    warnings = Notices(w for w in scan.warnings if as_notice(w).code != BLANK_GAPS.code)
     if not absorbance_u:
-        warnings.append("Not counted in the uncertainty: the instrument's photometric accuracy.")
+        warnings.note(
+            "not_counted",
+            "Not counted in the uncertainty: the instrument's photometric accuracy.",
+            Setting("absorbance_u"),
+        )
     value = value + measured(0.0, absorbance_u, "photometric accuracy")
 
     sample = Absorbance(value, mass_fraction, temperature_K, path_mm / 1e3, wavelength_nm)
@@ -72,7 +77,7 @@ def absorption_from_file(
     )
 
 
-def _read(path: PathLike, series: str | int | None, columns: ColumnNames, option: str) -> Spectrum:
-    scan = spectra_for(known.ABSORBANCE, path, columns).pick(series, option=option)
+def _read(path: PathLike, series: str | int | None, columns: ColumnNames, setting: str) -> Spectrum:
+    scan = spectra_for(known.ABSORBANCE, path, columns).pick(series, setting=setting)
     with naming(path):
         return to_absorbance(as_absorbance(scan))

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Setting
 from fluorox.fluorescence.calibration.curve import Optics
 from fluorox.fluorescence.temperature import BetaFit, fit_beta, pool_beta
 from fluorox.io.files import PathLike
@@ -41,7 +42,9 @@ def beta_from_file(
             )
         elif method or best:
             raise InputError(
-                "--method and --best pool fitted values, and there is no beta_per_K column."
+                "pooling needs fitted values, and there is no beta_per_K column.",
+                code="missing_column",
+                remedy=[Setting("method"), Setting("best")],
             )
         else:
             intensity, _ = read_intensities(table, optics, spectrum)

@@ -18,7 +18,8 @@ from fluorox.boiling.pool.comparison import (
 from fluorox.boiling.pool.curve import BoilingCurve, published_curve
 from fluorox.boiling.pool.curve_fit import fit_boiling_curve
 from fluorox.boiling.pool.overlay import overlay_for
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, TooFewRows
+from fluorox.core.notices import Notice, Notices, about, note
 from fluorox.fluids.refrigerants.properties import Saturation
 from fluorox.io.files import PathLike
 from fluorox.io.tables import columns as known
@@ -90,7 +91,7 @@ def boiling_from_wall(
     """The same from thermocouple scans. In its warnings, a row is a scan."""
     if wall.superheat is None:
         raise InputError("the scans need a column saturation_temperature_K, for the superheat.")
-    flux, warnings = wall.fit.heat_flux.value, list[str]()
+    flux, warnings = wall.fit.heat_flux.value, Notices()
     curves = _fitted(
         flux, wall.superheat.value, wall.conditions, options or CurveOptions(), warnings
     )
@@ -164,7 +165,7 @@ def _published(table: Table, conditions: Mapping[str, NDArray[Any]]) -> list[Flu
                 FluidCurve(fluid, published_curve(cubics[rows], ranges[rows], widths[rows]))
             )
         except InputError as error:
-            raise InputError(f"for {fluid}, {error.reason}", row=int(np.argmax(rows))) from None
+            raise error.reworded(f"for {fluid}, {error.reason}", row=int(np.argmax(rows))) from None
     return curves
 
 
@@ -173,7 +174,7 @@ def _fitted(
     superheat: FloatArray,
     conditions: Mapping[str, NDArray[Any]],
     options: CurveOptions,
-    warnings: list[str],
+    warnings: Notices,
 ) -> list[FluidCurve]:
     refuse(
         superheat > _MOST_SUPERHEAT_K,
@@ -184,7 +185,9 @@ def _fitted(
     usable, skipped = complete_rows(flux, superheat, conditions.get(known.MASS_FRACTION.name, flux))
     warnings += skipped
     if np.any(cold := usable & ((flux <= 0) | (superheat <= 0))):
-        warnings.append(f"Skipped, as heat flux or superheat is not above 0: {name_rows(cold)}.")
+        warnings.add(
+            "not_boiling", f"Skipped, as heat flux or superheat is not above 0: {name_rows(cold)}."
+        )
     if days is not None:
         days = filled_down(days)
     usable &= ~cold & ~_left_out(days, options, warnings)
@@ -207,12 +210,12 @@ def _fitted(
                 drop_outliers=options.drop_outliers,
             )
         except InputError as error:
-            problems.append(f"for {fluid}, {error.reason}")
+            problems.append(error.reworded(f"for {fluid}, {error.reason}"))
         else:
             curves.append(FluidCurve(fluid, _numbered(curve, rows, options.drop_outliers)))
     if not curves:
-        raise InputError(problems[0] if problems else "too few points: no row is complete.")
-    warnings += [f"A curve is missing: {problem}" for problem in problems]
+        raise problems[0] if problems else TooFewRows("too few points: no row is complete.")
+    warnings += about("A curve is missing", (e.as_warning("no_curve", "") for e in problems))
     return curves
 
 
@@ -221,10 +224,13 @@ def _numbered(curve: BoilingCurve, rows: NDArray[np.intp], dropped: bool) -> Boi
     assert curve.readings
     readings, fate = replace(curve.readings, row=rows), "left out" if dropped else "kept"
     notes = [
-        f"{what}, and {fate}: {name_rows(np.bincount(rows, flagged))}."
-        for what, flagged in (
-            ("Of high leverage and influence (Belsley)", readings.outlier),
-            ("Far from the curve", readings.stray),
+        said.reworded(f"{said}, and {fate}: {name_rows(np.bincount(rows, flagged))}.")
+        for said, flagged in (
+            (note("influential", "Of high leverage and influence (Belsley)"), readings.outlier),
+            (
+                Notice("outliers", "Far from the curve", level="note" if dropped else "warning"),
+                readings.stray,
+            ),
         )
         if flagged.any()
     ]
@@ -232,7 +238,7 @@ def _numbered(curve: BoilingCurve, rows: NDArray[np.intp], dropped: bool) -> Boi
 
 
 def _left_out(
-    days: NDArray[np.str_] | None, options: CurveOptions, warnings: list[str]
+    days: NDArray[np.str_] | None, options: CurveOptions, warnings: Notices
 ) -> BoolArray | np.bool_:
     if not options.break_in_days and not options.skip_days:
         return np.False_
@@ -251,5 +257,5 @@ def _left_out(
             raise InputError(f"there is no day {day!r}. The days are {in_words(labels[:30])}.")
     chosen = list(dict.fromkeys([*labels[: options.break_in_days], *options.skip_days]))
     skipped = np.isin(days, chosen)
-    warnings.append(f"Left out on request: day {in_words(chosen)}, {skipped.sum()} rows.")
+    warnings.note("left_out", f"Left out on request: day {in_words(chosen)}, {skipped.sum()} rows.")
     return skipped

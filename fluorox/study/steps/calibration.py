@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, needs
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.calibration.curve import Calibration, Optics
 from fluorox.fluorescence.calibration.fit import calibrate, calibrate_mixture
@@ -49,7 +49,9 @@ def calibration_from_file(
         "optics": optics,
     }
     if beta_per_K is not None and correct_to_K is None:
-        raise InputError("β is used only to correct the readings. Give --correct-to-K too.")
+        raise needs(
+            "β is used only to correct the readings. Say to what temperature.", "correct_to_K"
+        )
     is_mixture = table.has(known.MASS_FRACTION) or table.has(known.LUBRICANT_MASS)
     with table.blame():
         if fluids is not None and is_mixture:
@@ -66,8 +68,9 @@ def calibration_from_file(
             )
         elif table.has(known.CONCENTRATION):
             if fluids is not None or jar_volume_mL is not None:
-                table.warnings.append(
-                    "The table has plain concentrations, so the fluids and the jar play no part."
+                table.warnings.add(
+                    "no_effect",
+                    "The table has plain concentrations, so the fluids and the jar play no part.",
                 )
             if correct_to_K is not None:
                 intensity = _corrected(table, intensity, correct_to_K, beta_per_K)
@@ -77,8 +80,8 @@ def calibration_from_file(
             )
             calibration = replace(calibration, temperature=correct_to_K)
         elif is_mixture:
-            raise InputError(
-                "these are readings of a mixture. Name it with --refrigerant and --lubricant."
+            raise needs(
+                "these are readings of a mixture. Name its refrigerant and lubricant.", "fluids"
             )
         else:
             raise InputError(
@@ -93,8 +96,8 @@ def _corrected(
     table: Table, intensity: Quantity, to_K: float, beta_per_K: Quantity | None
 ) -> Quantity:
     if beta_per_K is None:
-        raise InputError(
-            "correcting a dye's readings for temperature needs its β. Give --beta-per-K."
+        raise needs(
+            "correcting a dye's readings for temperature needs its β. Give it.", "beta_per_K"
         )
     return correct_intensity(intensity, table.numbers(known.TEMPERATURE), to_K, beta_per_K)
 

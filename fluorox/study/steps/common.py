@@ -9,17 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import merged
 from fluorox.io.tables import columns
 from fluorox.io.tables.reader import Table
 
 ColumnNames: TypeAlias = Mapping[str, str] | None
 ResultT = TypeVar("ResultT", bound=Any)
+_MOST_TEXTS = 4  # of one code: a table may name hundreds of traces or spectra
 
 
 def with_warnings(result: ResultT, *warnings: Iterable[str]) -> ResultT:
     """The result, with earlier warnings put before its own."""
     earlier = [warning for group in warnings for warning in group]
-    return replace(result, warnings=tuple(dict.fromkeys([*earlier, *result.warnings])))
+    return replace(result, warnings=merged([*earlier, *result.warnings], most=_MOST_TEXTS))
 
 
 def filled_down(labels: NDArray[np.str_]) -> NDArray[np.str_]:
@@ -39,12 +41,17 @@ def run_labels(table: Table) -> NDArray[np.str_] | None:
     spellings: dict[str, str] = {}
     labels = np.array([spellings.setdefault(_plainly(label), label) for label in written])[places]
     if len(spellings) < written.size:
-        table.warnings.append("Runs that differ only in case or spacing are taken to be the same.")
+        table.warnings.note(
+            "runs_joined", "Runs that differ only in case or spacing are taken to be the same."
+        )
     blank = labels == ""
     if blank.all():
         return None
     if blank[0]:
         raise InputError(f"{table.place(0)}: the run is empty. Give every row its run.")
     if blank.any():
-        table.warnings.append("Rows with an empty run are taken to belong to the run above them.")
+        table.warnings.note(
+            "labels_filled_down",
+            "Rows with an empty run are taken to belong to the run above them.",
+        )
     return filled_down(labels)

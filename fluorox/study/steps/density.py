@@ -1,6 +1,6 @@
 """A pycnometer's table to a density line."""
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import needs
 from fluorox.fluids.density import DensityFit, fit_density
 from fluorox.io.files import PathLike
 from fluorox.io.tables import columns as known
@@ -21,13 +21,15 @@ def density_from_file(
     if volume_mL is not None:
         require_positive(volume_mL, "the pycnometer's volume")
     elif volume_u_mL:
-        raise InputError("the volume's uncertainty needs the volume too. Give --volume-mL.")
+        raise needs("the volume's uncertainty needs the volume too. Give it.", "volume_mL")
     table = read_table(path, columns)
     temperature = table.numbers(known.TEMPERATURE)
     if volume_mL is not None and table.has(known.MASS):
         density = table.numbers(known.MASS) / (volume_mL * 1e-6)
     elif table.has(known.MASS) and not table.has(known.DENSITY):
-        raise InputError(f"{path} has masses and no densities. Give the pycnometer's --volume-mL.")
+        raise needs(
+            f"{path} has masses and no densities. Give the pycnometer's volume.", "volume_mL"
+        )
     else:
         density = table.numbers(known.DENSITY)
 

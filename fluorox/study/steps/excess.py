@@ -6,6 +6,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Notices, about, note
 from fluorox.core.ranges import collected_warnings
 from fluorox.core.result import Result
 from fluorox.excess.dimensionless import DimensionlessFit, fit_dimensionless
@@ -107,7 +108,13 @@ def excess_from_file(
         )
     except InputError as error:
         return ExcessAnalysis(
-            layer, None, traces, (*layer.warnings, f"No dimensionless Γ: {error}")
+            layer,
+            None,
+            traces,
+            (
+                *layer.warnings,
+                note("no_dimensionless", f"No dimensionless Γ: {error.text}", [*error.remedy]),
+            ),
         )
     return ExcessAnalysis(layer, fit, traces, (*layer.warnings, *fit.warnings))
 
@@ -117,7 +124,7 @@ def _rise(
     calibration: Calibration,
     saturated: Uncertain,
     oil: Uncertain,
-    warnings: list[str],
+    warnings: Notices,
 ) -> Uncertain:
     """How far the bulk is above the pure refrigerant's saturation temperature."""
     if bulk not in get_args(BulkTemperature):
@@ -127,9 +134,10 @@ def _rise(
     with collected_warnings() as outside:
         rise = bubble_temperature(calibration.fluids.refrigerant, saturated, oil) - saturated
     warnings += outside
-    warnings.append(
+    warnings.note(
+        "bubble_point",
         f"The bulk is at its bubble point, up to {np.fmax.reduce(rise.value):.2g} K above "
-        "saturation. The results give that temperature, and the superheat over it."
+        "saturation. The results give that temperature, and the superheat over it.",
     )
     return rise
 
@@ -146,7 +154,9 @@ def _intensities(table: Table, model: QuenchModel) -> tuple[Uncertain, tuple[Tra
     require_positive(sd, "the intensity's s.d.", allow_zero=True)
     unstated = np.isnan(sd) & np.isfinite(values)
     if unstated.any():
-        table.warnings.append(f"No intensity_sd, so none is counted: {name_rows(unstated)}.")
+        table.warnings.note(
+            "not_counted", f"No intensity_sd, so none is counted: {name_rows(unstated)}."
+        )
     typed = measured(values, np.nan_to_num(sd), "intensity")
     if not traced.size:
         return typed, ()
@@ -170,6 +180,6 @@ def _traced(
     try:
         quench = quench_from_file(beside(table.path, file), time, model=model)
     except InputError as error:
-        raise InputError(str(error), row=row) from None
-    table.warnings += [f"Trace {file}: {warning}" for warning in quench.warnings]
+        raise error.reworded(error.text, row) from None
+    table.warnings += about(f"Trace {file}", quench.warnings)
     return TracedReading(row, str(file), quench)

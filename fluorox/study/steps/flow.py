@@ -10,7 +10,8 @@ from fluorox.boiling.flow.ranking import FlowRanking, rank_correlations
 from fluorox.boiling.flow.reduction import FlowReduction, reduce_flow
 from fluorox.boiling.flow.rig import Rig, RigReadings
 from fluorox.boiling.flow.tube import tube_flow
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, MissingColumn, needs
+from fluorox.core.notices import Notice, Setting, about
 from fluorox.fluids.oils import Oil
 from fluorox.fluids.refrigerants.catalogue import Refrigerant, refrigerant
 from fluorox.fluids.refrigerants.properties import saturation
@@ -39,18 +40,21 @@ def flow_from_file(
     rig, or else over the oil-free runs among them.
     """
     if reference is None and reference_fluid is not None:
-        raise InputError("the reference fluid needs its runs too. Give --reference-file.")
+        raise needs("the reference fluid needs its runs too. Give their file.", "reference")
     runs = _reduced(read_table(path, columns), refrigerant(fluid), rig, oil_fraction, oil)
     if reference is not None:
         table = read_table(reference, columns)
         base = _reduced(table, refrigerant(reference_fluid or fluid), rig, None, oil)
-        own = [f"{table.path.name}: {text}" for text in base.warnings if text not in runs.warnings]
+        own = about(table.path.name, (text for text in base.warnings if text not in runs.warnings))
         with table.blame():
             return with_warnings(with_factors(runs, base), own)
     if not (np.any(runs.oil_fraction == 0) and np.any(runs.oil_fraction > 0)):
         return runs
     if runs.flags.size > MOST_RUNS:
-        return with_warnings(runs, [f"No enhancement or penalty factors past {MOST_RUNS} runs."])
+        return with_warnings(
+            runs,
+            [Notice("too_many_runs", f"No enhancement or penalty factors past {MOST_RUNS} runs.")],
+        )
     return with_factors(runs)
 
 
@@ -79,7 +83,9 @@ def flow_ranking_from_file(
     if coefficient is None and friction is None:
         table.numbers(known.COEFFICIENT)  # raises, and lists the columns that there are
     if friction is not None and np.any(friction <= 0) and np.any(friction > 0):
-        table.warnings.append(f"A gradient of 0 or less is left out: {name_rows(friction <= 0)}.")
+        table.warnings.add(
+            "gradient_left_out", f"A gradient of 0 or less is left out: {name_rows(friction <= 0)}."
+        )
         friction = np.where(friction > 0, friction, np.nan)
     # A run that did not boil has no measurement, and a quality that no correlation takes.
     unmeasured = np.all(np.isnan([v for v in (coefficient, friction) if v is not None]), axis=0)
@@ -90,15 +96,13 @@ def flow_ranking_from_file(
         if fluid is not None and by_pressure and table.has(known.PRESSURE):
             temperature = fluid.saturation_temperature(table.numbers(known.PRESSURE)).value
         else:
-            temperature = _column_or(
-                table, SATURATION_TEMPERATURE, temperature_K, "--temperature-K"
-            )
+            temperature = _column_or(table, SATURATION_TEMPERATURE, temperature_K, "temperature_K")
         adiabatic = coefficient is None and not table.has(HEAT_FLUX)
         flow = tube_flow(
             saturation(fluid, temperature, **(properties or {})),
             table.numbers(known.MASS_FLUX),
             0.0 if adiabatic else table.numbers(HEAT_FLUX),
-            _column_or(table, known.DIAMETER, diameter_m, "--diameter-mm"),
+            _column_or(table, known.DIAMETER, diameter_m, "diameter_m"),
             np.where(unmeasured, np.nan, table.numbers(known.QUALITY)),
             oil_fraction=_oil_fraction(table, oil_fraction),
             oil=oil,
@@ -134,9 +138,10 @@ def _reduced(
         if "wall" in header.casefold() and not any(column.match(header) for column in walls)
     ]
     if unread:
-        table.warnings.append(
+        table.warnings.add(
+            "columns_unread",
             f"Not read as wall temperatures: {', '.join(unread)}. To have one in the mean, name it "
-            "like wall_temperature_1_C."
+            "like wall_temperature_1_C.",
         )
     with table.blame():
         return with_warnings(reduce_flow(fluid, rig, readings, oil=oil), table.warnings)
@@ -149,17 +154,24 @@ def _optional(table: Table, column: Column) -> FloatArray | None:
 def _oil_fraction(table: Table, given: float | None) -> FloatArray | float:
     if given is None and not table.has(known.OIL_FRACTION):
         return 0.0
-    return _column_or(table, known.OIL_FRACTION, given, "--oil-fraction")
+    return _column_or(table, known.OIL_FRACTION, given, "oil_fraction")
 
 
 def _column_or(
-    table: Table, column: Column, given: float | None, option: str
+    table: Table, column: Column, given: float | None, setting: str
 ) -> FloatArray | float:
     if not table.has(column):
         if given is None:
-            raise InputError(f"{table.path} has no column {column.name}. Add it, or give {option}.")
+            raise MissingColumn(
+                f"{table.path} has no column {column.name}. Add it, or give a value for all rows.",
+                remedy=Setting(setting),
+            )
         return given
     values = table.numbers(column)
     if given is not None and not np.allclose(values[np.isfinite(values)], given, rtol=1e-6):
-        raise InputError(f"{table.path}: the column {column.name} and {option} differ. Give one.")
+        raise InputError(
+            f"{table.path}: the column {column.name} and the value given differ. Give one.",
+            code="given_twice",
+            remedy=Setting(setting),
+        )
     return values

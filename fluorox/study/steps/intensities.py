@@ -42,8 +42,8 @@ def read_intensities(
         found, optics = read_rows(table, dict(sorted(files.items())), optics, spectrum)
         values[list(found)] = list(found.values())
     elif spectrum is not None and spectrum != type(spectrum)():
-        table.warnings.append(
-            "No row is read from a spectrum, so the settings for spectra play no part."
+        table.warnings.add(
+            "no_effect", "No row is read from a spectrum, so the settings for spectra play no part."
         )
     return values, optics
 

@@ -7,6 +7,7 @@ from typing import Any, Self
 from pydantic import PositiveFloat, ValidationError, model_validator
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import note
 from fluorox.fluorescence.calibration.curve import same_wavelength
 from fluorox.fluorescence.spectra.preparation import (
     correct_inner_filter,
@@ -85,7 +86,7 @@ class Preparation:
         given = self.settings
         if given.blank_file:
             blank = self._blank.pick(
-                given.blank_series, excitation_nm=scan.excitation_nm, option="--blank-series"
+                given.blank_series, excitation_nm=scan.excitation_nm, setting="blank_series"
             )
             scan = subtract_blank(scan, blank)
         if given.baseline_nm:
@@ -123,15 +124,15 @@ class Preparation:
     @cached_property
     def _filter(self) -> Spectrum:
         file = read_spectra(self.settings.filter_file or "")
-        return file.pick(self.settings.filter_series, option="--filter-series")
+        return file.pick(self.settings.filter_series, setting="filter_series")
 
 
 def as_absorbance(scan: Spectrum) -> Spectrum:
     """A series that does not say what it is, where an absorbance was asked for."""
     if scan.kind != "unknown":
         return scan
-    note = f"The series {scan.name!r} does not say what it is; read as absorbance."
-    return replace(scan, kind="absorbance", warnings=(*scan.warnings, note))
+    text = f"The series {scan.name!r} does not say what it is; read as absorbance."
+    return replace(scan, kind="absorbance", warnings=(*scan.warnings, note("kind_assumed", text)))
 
 
 def at_excitation(scan: Spectrum, excitation_nm: float | None) -> Spectrum:

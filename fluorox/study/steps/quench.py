@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, needs
+from fluorox.core.notices import Setting
 from fluorox.fluorescence.quench import Quench, QuenchModel, extrapolate_quench
 from fluorox.io.files import PathLike, naming
 from fluorox.io.tables import columns as known
@@ -34,16 +35,19 @@ def quench_from_file(
     if not isinstance(opened, Table):
         trace = opened.pick(series)
         if not trace.x_unit:
-            raise InputError(
-                f"{path} does not say what its columns are. Name them, as in --column time_s=1 "
-                "--column intensity=2."
+            raise needs(
+                f"{path} does not say what its columns are. Name them.",
+                Setting("columns", {"time_s": 1, "intensity": 2}),
             )
         with naming(path):
             quench = extrapolate_quench(trace.time_s, trace.usable, quench_time_s, model=model)
         return with_warnings(quench, trace.warnings)
 
     if series is not None:
-        raise InputError(f"{path} is a table. Choose its column with --column intensity={series}.")
+        raise needs(
+            f"{path} is a table. Name its column of intensity.",
+            Setting("columns", {"intensity": series}),
+        )
     time, intensity = opened.numbers(known.TIME), opened.numbers(known.INTENSITY)
     start, stated = opened.clock_start_s, float(value_of(quench_time_s))
     with opened.blame():
@@ -55,8 +59,8 @@ def quench_from_file(
                     "Check its time."
                 )
             quench_time_s = as_uncertain(quench_time_s) + (elapsed - stated)
-            opened.warnings.append(
-                f"The quench's time is a time of day, at {elapsed:g} s of the trace."
+            opened.warnings.note(
+                "clock_times", f"The quench's time is a time of day, at {elapsed:g} s of the trace."
             )
         quench = extrapolate_quench(time, intensity, quench_time_s, model=model)
     return with_warnings(quench, opened.warnings)

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, needs
+from fluorox.core.notices import Setting
 from fluorox.fluorescence.calibration.curve import Optics
 from fluorox.fluorescence.spectra.readout import find_peaks
 from fluorox.fluorescence.spectra.spectrum import Spectrum
@@ -45,18 +46,19 @@ def read_rows(
         if optics.emission_nm is None and not steps.settings.filter_file:
             row = max(scans, key=lambda row: np.nan_to_num(scans[row].usable).max())
             optics = replace(optics, emission_nm=_peak_nm(scans[row]))
-            table.warnings.append(
-                f"The spectra are read at {optics.emission_nm:g} nm, the peak of the brightest. "
-                "Choose another with --emission-nm."
+            table.warnings.note(
+                "wavelength_chosen",
+                f"The spectra are read at {optics.emission_nm:g} nm, the peak of the brightest.",
+                Setting("emission_nm"),
             )
         for row, scan in scans.items():
             with naming(beside(table.path, files[row])):
                 values[row] = float(steps.intensity(scan, optics.emission_nm).value)
     except InputError as error:
-        raise InputError(f"{table.place(row)}: {error}") from None
+        raise error.about(table.place(row)) from None
     if len({(scan.excitation_slit_nm, scan.emission_slit_nm) for scan in scans.values()}) > 1:
-        table.warnings.append(
-            "The spectra were taken with different slits, so their scales differ."
+        table.warnings.add(
+            "slits_differ", "The spectra were taken with different slits, so their scales differ."
         )
     return values, replace(optics, bandwidth_nm=steps.settings.bandwidth_nm or optics.bandwidth_nm)
 
@@ -74,4 +76,7 @@ def _peak_nm(scan: Spectrum) -> float:
             scan.excitation_nm and scatter_mask(scan.excitation_nm, at, raman_shifts_per_cm=())
         ):
             return round(at)
-    raise InputError("its spectrum has no clear peak to read them all at. Give --emission-nm.")
+    raise needs(
+        "its spectrum has no clear peak to read them all at. Give the emission wavelength.",
+        "emission_nm",
+    )

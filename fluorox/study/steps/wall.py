@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from fluorox.boiling.wall.conductivity import Conductivity, conductivity_table
 from fluorox.boiling.wall.fit import MOST_THERMOCOUPLES, WallFit, fit_wall
-from fluorox.core.errors import InputError
+from fluorox.core.errors import BadUnit, InputError, MissingColumn
+from fluorox.core.notices import Setting
 from fluorox.core.result import Result
 from fluorox.io.files import PathLike
 from fluorox.io.tables import columns as known
@@ -73,7 +74,7 @@ def wall_from_file(
     dimension = units.TEMPERATURE
     if temperature_unit is not None:
         if (conversion := dimension.conversion(temperature_unit)) is None:
-            raise InputError(f"{temperature_unit!r} is no unit of temperature. Use K, C or F.")
+            raise BadUnit(f"{temperature_unit!r} is no unit of temperature. Use K, C or F.")
         dimension = replace(dimension, units={**dimension.units, "": conversion})
     table = read_table(path, columns)
     if positions is None:
@@ -95,7 +96,9 @@ def wall_from_file(
     superheat = None
     if (saturation := conditions.get(pool.POOL_TEMPERATURE.name)) is not None:
         superheat = fit.wall_temperature - saturation
-        table.warnings.append("The superheat takes the saturation temperature as exact.")
+        table.warnings.note(
+            "not_counted", "The superheat takes the saturation temperature as exact."
+        )
     return WallAnalysis(fit, conditions, superheat, (*table.warnings, *fit.warnings))
 
 
@@ -115,16 +118,20 @@ def _conductivity(given: float | PathLike | Conductivity) -> float | Conductivit
 
 def _long(table: Table, temperature: Column) -> _Scans:
     if not table.has(pool.DEPTH):
-        raise InputError(
+        raise MissingColumn(
             f"{table.path} has no column x_mm. Add x_mm, y_mm and temperature_K or, for a table "
-            "with a column for each thermocouple, give a file of --positions."
+            "with a column for each thermocouple, give a file of their positions.",
+            remedy=Setting("positions"),
         )
     depth, along = _places(table)
     labels = table.labels(pool.SCAN) if table.has(pool.SCAN) else np.full(len(table), "1")
     if labels[0] == "":
         raise InputError(f"{table.place(0)}: the scan is empty. Give every row its scan.")
     if np.any(labels == ""):
-        table.warnings.append("Rows with an empty scan are taken to belong to the scan above them.")
+        table.warnings.note(
+            "labels_filled_down",
+            "Rows with an empty scan are taken to belong to the scan above them.",
+        )
         labels = filled_down(labels)
     _, first, index = np.unique(labels, return_index=True, return_inverse=True)
     scan = np.argsort(np.argsort(first))[index]
@@ -133,9 +140,10 @@ def _long(table: Table, temperature: Column) -> _Scans:
         raise InputError(f"{table.path}: a scan has {sizes.max()} rows. Check the column scan.")
     order = np.lexsort((along, depth, scan))
     if np.all(np.diff([scan[order], depth[order], along[order]]) == 0, axis=0).any():
-        table.warnings.append(
+        table.warnings.add(
+            "repeated_positions",
             "Some readings share a scan and a position, and count as separate thermocouples. If "
-            "they were taken at different times, give each its scan."
+            "they were taken at different times, give each its scan.",
         )
     slot = np.arange(scan.size) - (np.cumsum(sizes) - sizes)[scan[order]]
 
@@ -160,7 +168,7 @@ def _wide(table: Table, positions: Table, dimension: units.Dimension) -> _Scans:
         column = Column(f"{bare}_C", dimension, (bare,))
         key = "".join(units.words_of(bare))
         if not key or key in taken or not table.has(column):
-            raise InputError(
+            raise MissingColumn(
                 f"{positions.place(row)}: the thermocouple {name!r} is listed twice, or has no "
                 f"column in {table.path}. List each once, named as in its header."
             )
@@ -178,7 +186,9 @@ def _places(table: Table) -> tuple[FloatArray, FloatArray]:
         along = table.numbers(pool.ALONG)
     else:
         along = np.zeros(len(table))
-        table.warnings.append("There is no y_mm, so the thermocouples are taken to be on one line.")
+        table.warnings.note(
+            "one_line", "There is no y_mm, so the thermocouples are taken to be on one line."
+        )
     with table.blame():
         refuse(np.isnan(depth + along), depth, lambda _: "a position is missing. Fill it in.")
         refuse(depth < 0, depth, lambda _: "x is the depth below the surface; make it positive.")

@@ -107,7 +107,7 @@ def test_jcamp_forms(read, content, y):
         (jcamp("400A0s99999999", 3), "damaged"),
         ('"a - RawData"\n"Wavelength nm.","Abs."\n300,00,0,322\n301,00,0,310\n', "commas divide"),
         ("400\t1\n401\t2\n4o2\t3\n403\t4\n404\t5\n", "line 3 interrupts"),
-        ("a,b\n1,2\n3,4\n", "no instrument's export.*--column"),
+        ("a,b\n1,2\n3,4\n", "no instrument's export.*columns="),
     ],
 )
 def test_faults_are_named(read, content, message):
