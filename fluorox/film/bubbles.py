@@ -7,11 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fluorox.core.errors import InputError, did_you_mean
+from fluorox.core.notices import Setting
 from fluorox.core.result import Result
+from fluorox.film.detectors.notices import DOUBTFUL, is_doubtful
+from fluorox.film.network.model import DetectorModel
 from fluorox.stats.arrays import BoolArray, FloatArray, require_positive
 
-Mode: TypeAlias = Literal["backlit", "footprints"]
-MODES = ("backlit", "footprints")
+Mode: TypeAlias = Literal["auto", "backlit", "footprints"]
+MODES = ("auto", "backlit", "footprints")
 BLURRED_BELOW = 0.35
 COLUMNS = (
     "x_px",
@@ -36,23 +39,33 @@ def focus_of(blur_px: FloatArray, diameter_px: FloatArray) -> FloatArray:
 class DetectionSettings:
     """What to look for, and where.
 
-    `mode` is "backlit" for dark outlines on a bright ground, or "footprints" for bright dry spots.
+    `mode` is "auto" for bubbles in any light, by the built-in network or a taught `model`;
+    "backlit" for dark outlines on a bright ground; or "footprints" for bright dry spots.
     `roi` is (x, y, width, height) in pixels. `mask` is true where the image is to be measured, and
     `background` is the same view without bubbles; both have the size of the whole frame.
     """
 
-    mode: Mode = "backlit"
+    mode: Mode = "auto"
     min_diameter_px: float | None = None
     max_diameter_px: float | None = None
     roi: tuple[int, int, int, int] | None = None
     mask: BoolArray | None = None
     background: NDArray[Any] | None = None
+    model: DetectorModel | None = None
 
     def __post_init__(self) -> None:
         if self.mode not in MODES:
             raise InputError(
-                f"the mode is {self.mode!r}; it must be backlit or footprints."
+                f"the mode is {self.mode!r}; it must be auto, backlit or footprints."
                 + did_you_mean(str(self.mode), MODES)
+            )
+        if self.model is not None and not isinstance(self.model, DetectorModel):
+            raise InputError("the model must be one that load_model or teach_detector gave.")
+        if self.model is not None and self.mode != "auto":
+            raise InputError(
+                f"the mode {self.mode} uses no model. Leave one of them out.",
+                code="conflict",
+                remedy=Setting("mode", "auto"),
             )
         low, high = self.min_diameter_px, self.max_diameter_px
         if low is not None:
@@ -101,6 +114,11 @@ class Bubbles(Result):
     def blurred(self) -> BoolArray:
         """Which bubbles are out of focus, and so probably outside the measured depth."""
         return self.focus < BLURRED_BELOW
+
+    @property
+    def flags(self) -> tuple[str, ...]:
+        """Has "doubtful" when the count should not be trusted."""
+        return (DOUBTFUL,) if is_doubtful(self) else ()
 
     def summary(self) -> dict[str, Any]:
         return {

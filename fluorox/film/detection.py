@@ -6,47 +6,47 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fluorox.core.errors import InputError
-from fluorox.film.bubbles import Bubbles, DetectionSettings, Mode
-from fluorox.film.tone import Grey, is_thresholded, relative
+from fluorox.film.bubbles import Bubbles, DetectionSettings
+from fluorox.film.detectors.protocol import View, detector
 from fluorox.stats.arrays import BoolArray
 
 MOST_PIXELS = 100_000_000
 _SHORTEST_SIDE = 8
-_CROWDED = 0.4
 
 
 def detect_bubbles(image: ArrayLike, settings: DetectionSettings | None = None) -> Bubbles:
     """Every bubble whose centre lies in the measured part of a grey image, from the top down.
 
-    Back-lit bubbles are given whole, with what other bubbles or the edge hide of them.
+    Bubbles are given whole, with what other bubbles or the edge hide of them.
     """
-    settings = settings or DetectionSettings()
-    frame = np.asarray(image)
+    return find_bubbles(image, settings or DetectionSettings(), judge=True)
+
+
+def find_bubbles(image: ArrayLike, settings: DetectionSettings, *, judge: bool) -> Bubbles:
+    """`judge` also asks whether the result is doubtful, which a film need not do in every frame."""
+    frame, method = np.asarray(image), detector(settings.mode)
     window, allowed = measured_part(frame.shape, settings)
-    grey = _checked(frame[window], "image")
-    if settings.background is not None:
-        empty = _checked(np.asarray(settings.background)[window], "background")
-        grey = _without(grey, empty, settings.mode == "backlit")
+    empty = settings.background
+    view = View(
+        _checked(frame[window], "image"),
+        allowed,
+        None if empty is None else _checked(np.asarray(empty)[window], "background"),
+        method.SMALLEST_PX if settings.min_diameter_px is None else settings.min_diameter_px,
+        settings.max_diameter_px or np.inf,
+        settings.model,
+    )
+    found = method.find(view)
+    doubt = method.doubt(view, found) if judge else None
 
-    # Only the back-lit detector needs numba, which is slow to import.
-    if settings.mode == "backlit":
-        from fluorox.film.detectors.backlit.detector import SMALLEST_PX
-        from fluorox.film.detectors.backlit.detector import backlit_bubbles as find
-    else:
-        from fluorox.film.detectors.footprints import SMALLEST_PX
-        from fluorox.film.detectors.footprints import footprints as find
-    smallest = SMALLEST_PX if settings.min_diameter_px is None else settings.min_diameter_px
-    columns, covered = find(relative(grey), allowed, smallest, settings.max_diameter_px or np.inf)
-
+    columns = found.columns
     columns["y_px"] += window[0].start
     columns["x_px"] += window[1].start
     order = np.lexsort((columns["x_px"], columns["y_px"]))
-    area = float(grey.size if allowed is None else np.count_nonzero(allowed))
     return Bubbles(
         **{name: column[order] for name, column in columns.items()},
-        measured_area_px2=area,
-        covered_area_px2=covered,
-        warnings=_warnings(columns, covered, area, settings.mode),
+        measured_area_px2=float(view.pixels.size if allowed is None else np.count_nonzero(allowed)),
+        covered_area_px2=found.covered_px2,
+        warnings=(doubt, *found.notices) if doubt else found.notices,
     )
 
 
@@ -79,45 +79,9 @@ def measured_part(
     return window, allowed
 
 
-def _warnings(columns: dict[str, Any], covered: float, area: float, mode: Mode) -> tuple[str, ...]:
-    if mode == "backlit" and covered > _CROWDED * area:
-        return (
-            f"Bubbles cover more than {100 * _CROWDED:.0f} % of the image, so some are hidden: the "
-            f"count is too low, and the sizes may be too high.",
-        )
-    if mode == "backlit" and np.any(columns["visible"] == 0):
-        return (
-            "Specks without an outline (visible = 0) were counted as bubbles. Their sizes are near "
-            "the resolution, and so only rough, and dirt looks the same. Magnify more, or give a "
-            "background image.",
-        )
-    unsized = np.pi / 4 * np.sum(columns["diameter_px"][columns["weight"] == 0] ** 2)
-    if unsized > covered / 3:
-        return (
-            "Over a third of the dry area is in footprints that the edge cuts. They cannot be "
-            "sized, so the Sauter diameter may be too low.",
-        )
-    return ()
-
-
 def _checked(pixels: NDArray[Any], name: str) -> NDArray[Any]:
     if pixels.dtype.kind not in "buif":
         raise InputError(f"the {name} holds {pixels.dtype} values; give an array of brightness.")
     if pixels.dtype.kind == "f" and not np.isfinite(pixels).all():
         raise InputError(f"the {name} has pixels that are NaN or infinite. Fill them in first.")
     return pixels
-
-
-def _without(grey: NDArray[Any], empty: NDArray[Any], divide: bool) -> Grey:
-    """Take the background out: shadows multiply the light, and reflections add to it."""
-    if divide:
-        grey, empty = relative(grey), relative(empty)
-        if is_thresholded(grey):  # a ratio would add a third tone, and hide that it is
-            return np.where(empty < 0.5, grey.max(), grey)
-        # Where the background is dark, as on the heater, a plain ratio would be all noise.
-        padding = np.maximum(np.float32(0.3) - empty, 0)
-        return (grey + padding) / (empty + padding)
-    grey, empty = grey.astype(np.float32), empty.astype(np.float32)
-    level, usual = (float(np.percentile(image, 20)) for image in (grey, empty))
-    gain = level / usual if min(level, usual) > 0 else 1.0
-    return grey - gain * empty + level

@@ -7,8 +7,11 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from skimage.filters import threshold_otsu
 
+from fluorox.core.notices import Notice
 from fluorox.film.bubbles import focus_of
-from fluorox.film.tone import BANDS, Grey, pixel_noise
+from fluorox.film.detectors import notices
+from fluorox.film.detectors.protocol import Found, View
+from fluorox.film.tone import BANDS, Grey, pixel_noise, relative
 from fluorox.stats.arrays import BoolArray, FloatArray, IntArray
 
 SMALLEST_PX = 2.25  # four pixels
@@ -16,10 +19,12 @@ _LEAST_STEP = 0.03
 _LEAST_PEAK = 0.05
 
 
-def footprints(
-    grey: Grey, allowed: BoolArray | None, smallest: float, largest: float
-) -> tuple[dict[str, Any], float]:
-    """The columns of `Bubbles` for the 4-connected dry regions, and the area that they cover."""
+def find(given: View) -> Found:
+    """The 4-connected dry regions."""
+    allowed, smallest, largest = given.allowed, given.smallest_px, given.largest_px
+    grey = relative(
+        given.pixels if given.background is None else _less(given.pixels, given.background)
+    )
     view = np.ones(grey.shape, bool) if allowed is None else allowed
     noise, by_band = pixel_noise(grey)
     sigma = max(0.7, 5.7 * noise**0.5)
@@ -72,7 +77,31 @@ def footprints(
         "confidence": np.clip(peak / local_step, 0, 1),
         "weight": (cut == 0) / _chance_to_fit(labels, allowed),
     }
-    return {name: column[kept] for name, column in columns.items()}, float(area[kept].sum())
+    covered, unsized = float(area[kept].sum()), area[kept & (cut > 0)].sum()
+    return Found(
+        {name: column[kept] for name, column in columns.items()},
+        covered,
+        (
+            smooth,
+            dry,
+            view,
+            np.r_[False, kept][labels],
+            area[kept] / (4 * np.pi * np.sqrt(xx * yy - xy**2)[kept]),
+        ),
+        (notices.CUT_FOOTPRINTS,) if unsized > covered / 3 else (),
+    )
+
+
+def doubt(given: View, found: Found) -> Notice | None:
+    return None
+
+
+def _less(pixels: NDArray[Any], background: NDArray[Any]) -> Grey:
+    """Reflections add to the light."""
+    grey, empty = pixels.astype(np.float32), background.astype(np.float32)
+    level, usual = (float(np.percentile(image, 20)) for image in (grey, empty))
+    gain = level / usual if min(level, usual) > 0 else 1.0
+    return grey - gain * empty + level
 
 
 def _dry_pixels(

@@ -1,22 +1,30 @@
 """Back-lit bubbles: which of an image's outlines are bubbles, and how large they are."""
 
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from scipy.special import expit
 
-from fluorox.film.bubbles import focus_of
+from fluorox.core.notices import Notice
+from fluorox.film.detectors import notices
 from fluorox.film.detectors.backlit.edges import find_edges
-from fluorox.film.detectors.backlit.ellipses import paint
 from fluorox.film.detectors.backlit.outlines import SHAPE, Outlines, find_outlines
 from fluorox.film.detectors.backlit.specks import find_specks
-from fluorox.film.tone import Grey, is_thresholded, standardise
+from fluorox.film.detectors.protocol import Found, View
+from fluorox.film.detectors.shapes import described, diameter_of, in_view, painted
+from fluorox.film.scoring import match_bubbles
+from fluorox.film.tone import Grey, is_thresholded, relative, standardise
 from fluorox.stats.arrays import BoolArray, FloatArray
 
 SMALLEST_PX = 3.0
 LEAST_CONFIDENCE = 0.35
 _NOISIEST_PX = 0.6
+# The share of the edges on bubbles that needs no second opinion; and the share of the bubbles over
+# a plain size that the two opinions must have in common.
+_WELL_EXPLAINED, _LEAST_AGREEMENT, _PLAIN_PX = 0.8, 0.5, 8
 # Beside ordinary bubbles, or when there are only a few, specks are more likely dirt.
 _ORDINARY_PX, _MOST_ORDINARY, _FEWEST_SPECKS = 12, 2, 4
 
@@ -39,13 +47,15 @@ WEIGHTS = {
 }
 
 
-def backlit_bubbles(
-    grey: Grey, allowed: BoolArray | None, smallest: float, largest: float
-) -> tuple[dict[str, Any], float]:
-    """The columns of `Bubbles` for those whose centre is in view, and the area that all cover."""
+def find(view: View) -> Found:
+    allowed, smallest, largest = view.allowed, view.smallest_px, view.largest_px
+    grey = relative(
+        view.pixels if view.background is None else _unshadowed(view.pixels, view.background)
+    )
     thresholded = is_thresholded(grey)
     power = standardise(grey)
-    found = find_outlines(find_edges(grey, allowed, 1.2 if thresholded else 0.7))
+    edges = find_edges(grey, allowed, 1.2 if thresholded else 0.7)
+    found = find_outlines(edges)
     facts = evidence(found)
     confidence = expit(sum(weight * facts[name] for name, weight in WEIGHTS.items()))
     # Thresholding turns the shading within a bubble into marks as crisp as any outline.
@@ -54,43 +64,52 @@ def backlit_bubbles(
     growth = _tone_shift(found, power)
     found["a"] += growth
     found["b"] += growth
-    diameter = _diameter(found)
+    diameter = diameter_of(found)
     kept = (confidence >= LEAST_CONFIDENCE) & ~markings
     kept &= found["jitter"] < np.minimum(0.04 * diameter, _NOISIEST_PX)
     kept &= (smallest <= diameter) & (diameter <= largest)
     found, confidence = found.compress(kept), confidence[kept]
 
-    covered = _painted(found, np.zeros(grey.shape, bool))
+    covered = painted(found, np.zeros(grey.shape, bool))
     if (ends := _ends_of_bars(found, grey, covered)).any():
         found, confidence = found[~ends], confidence[~ends]
-        covered = _painted(found, np.zeros(grey.shape, bool))
-    ordinary = np.count_nonzero(_diameter(found) > _ORDINARY_PX)
+        covered = painted(found, np.zeros(grey.shape, bool))
+    ordinary = np.count_nonzero(diameter_of(found) > _ORDINARY_PX)
     if ordinary <= _MOST_ORDINARY and not thresholded:
         specks, sure = find_specks(grey, ~covered if allowed is None else allowed & ~covered)
-        new = (smallest <= _diameter(specks)) & (_diameter(specks) <= largest)
-        new &= _in_view(specks["x"], specks["y"], grey.shape, ~covered)
+        new = (smallest <= diameter_of(specks)) & (diameter_of(specks) <= largest)
+        new &= in_view(specks["x"], specks["y"], grey.shape, ~covered)
         if new.sum() >= _FEWEST_SPECKS * (1 + ordinary):
             found, confidence = np.concatenate([found, specks[new]]), np.r_[confidence, sure[new]]
-            _painted(specks[new], covered)
+            painted(specks[new], covered)
 
-    kept = _in_view(found["x"], found["y"], grey.shape, allowed)
-    found = found.compress(kept)
-    diameter = _diameter(found)
-    columns = {
-        "x_px": found["x"],
-        "y_px": found["y"],
-        "diameter_px": diameter,
-        "major_px": 2 * found["a"],
-        "minor_px": 2 * found["b"],
-        "angle": np.arctan2(found["sin"], found["cos"]),
-        "visible": np.minimum(found["seen"] * found["in_view"], 1),
-        "focus": focus_of(found["width"], diameter),
-        "touches_edge": _touches_edge(found, grey.shape, allowed),
-        "confidence": confidence[kept],
-        # Counting by the centre gives every size the same chance, so no other weight is needed.
-        "weight": np.ones(found.size),
-    }
-    return columns, float(np.count_nonzero(covered if allowed is None else covered & allowed))
+    columns, area = described(view, found, confidence, covered)
+    said: tuple[Notice, ...] = ()
+    if area > notices.CROWDED_SHARE * (grey.size if allowed is None else allowed.sum()):
+        said = (notices.CROWDED,)
+    elif np.any(columns["visible"] == 0):
+        said = (notices.SPECKS,)
+    return Found(columns, area, (edges[0], covered), said)
+
+
+def doubt(view: View, found: Found) -> Notice | None:
+    """Where many edges are left unexplained, the learned detector gives a second opinion."""
+    points, covered = found.evidence
+    points = points[:: 1 + points.size // 4000]
+    x, y = points["x"] - 1.5 * points["nx"], points["y"] - 1.5 * points["ny"]
+    counted = in_view(x, y, covered.shape, view.allowed) & (points["step"] == 1)
+    strength = points["slope"] * counted
+    if strength @ in_view(x, y, covered.shape, covered) > _WELL_EXPLAINED * strength.sum():
+        return None
+    from fluorox.film.detectors.learned import find as second_opinion
+
+    ours, theirs = (SimpleNamespace(**some.columns) for some in (found, second_opinion(view)))
+    pairs = match_bubbles(ours, theirs)
+    for side, matched in (ours, pairs[:, 0]), (theirs, pairs[:, 1]):
+        large = side.diameter_px > _PLAIN_PX
+        if np.count_nonzero(large[matched]) + 1 < _LEAST_AGREEMENT * np.count_nonzero(large):
+            return notices.NOT_BACKLIT
+    return None
 
 
 def evidence(found: Outlines) -> dict[str, FloatArray]:
@@ -146,7 +165,7 @@ def _ends_of_bars(found: Outlines, grey: Grey, covered: BoolArray) -> BoolArray:
 
     The dark runs on from them in one direction, with light on both sides. A wall has no such sides.
     """
-    ends = (found["missing"] > 0.2) & (_diameter(found) > _ORDINARY_PX)
+    ends = (found["missing"] > 0.2) & (diameter_of(found) > _ORDINARY_PX)
     centres = (
         np.clip(found[v], 0, n - 1).astype(int) for v, n in zip("yx", grey.shape, strict=True)
     )
@@ -160,22 +179,21 @@ def _ends_of_bars(found: Outlines, grey: Grey, covered: BoolArray) -> BoolArray:
     o = found[ends][:, None, None, None]
     places = (o["a"] * grid.real + 1j * o["b"] * grid.imag) * (o["cos"] + 1j * o["sin"])
     x, y = o["x"] + places.real, o["y"] + places.imag
-    in_view = _in_view(x, y, grey.shape, None)
-    pixels = np.rint(y * in_view).astype(int), np.rint(x * in_view).astype(int)
-    dark = in_view & (grey[pixels] < o["level"]) & ~(covered[pixels] & (along[:, None] > 1))
+    inside = in_view(x, y, grey.shape, None)
+    pixels = np.rint(y * inside).astype(int), np.rint(x * inside).astype(int)
+    dark = inside & (grey[pixels] < o["level"]) & ~(covered[pixels] & (along[:, None] > 1))
     bar = dark[..., 1:-1].all(axis=(2, 3)) & (dark[..., [0, -1]].sum(axis=2).max(axis=2) <= 1)
     ends[ends] = bar.any(axis=1)
     return ends
 
 
-def _diameter(found: Outlines) -> FloatArray:
-    return 2 * np.sqrt(found["a"] * found["b"])
-
-
-def _painted(found: Outlines, covered: BoolArray) -> BoolArray:
-    for ellipse in zip(*(found[name].tolist() for name in SHAPE), strict=True):
-        paint(covered, ellipse)
-    return covered
+def _unshadowed(pixels: NDArray[Any], background: NDArray[Any]) -> Grey:
+    grey, empty = relative(pixels), relative(background)
+    if is_thresholded(grey):  # a ratio would add a third tone, and hide that it is
+        return np.where(empty < 0.5, grey.max(), grey)
+    # Where the background is dark, as on the heater, a plain ratio would be all noise.
+    padding = np.maximum(np.float32(0.3) - empty, 0)
+    return (grey + padding) / (empty + padding)
 
 
 def _tone_shift(found: Outlines, power: float) -> FloatArray:
@@ -187,19 +205,3 @@ def _tone_shift(found: Outlines, power: float) -> FloatArray:
     shift = (found["width"] ** 2 + 0.3) * found["slope"] / found["level"] * (1 / undone - 0.7)
     # Smoothing pushes the steepest point of a very small bubble outward.
     return np.minimum(0.55 * shift, 0.1 * found["b"]) - 0.25 / np.maximum(found["b"], 1)
-
-
-def _in_view(
-    x: FloatArray, y: FloatArray, shape: tuple[int, ...], allowed: BoolArray | None
-) -> BoolArray:
-    rows, columns = np.rint(y).astype(int), np.rint(x).astype(int)
-    inside = (rows >= 0) & (rows < shape[0]) & (columns >= 0) & (columns < shape[1])
-    return inside if allowed is None else inside & allowed[rows * inside, columns * inside]
-
-
-def _touches_edge(found: Outlines, shape: tuple[int, ...], allowed: BoolArray | None) -> BoolArray:
-    x, y, a, b, cos, sin = (found[name][:, None] for name in SHAPE)
-    around = np.linspace(0, 2 * np.pi, 48, endpoint=False)
-    u, v = (a + 0.5) * np.cos(around), (b + 0.5) * np.sin(around)
-    in_view = _in_view(x + u * cos - v * sin, y + u * sin + v * cos, shape, allowed)
-    return np.count_nonzero(in_view, axis=1) < around.size

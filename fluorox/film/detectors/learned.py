@@ -1,0 +1,107 @@
+"""Bubbles in any light: a network finds them, and their edges size them where those are clear."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fluorox.core.notices import Notice
+from fluorox.film.detectors import notices
+from fluorox.film.detectors.backlit.outlines import OUTLINE, Outlines
+from fluorox.film.detectors.protocol import Found, View
+from fluorox.film.detectors.rims import measure_rims
+from fluorox.film.detectors.shapes import described, diameter_of, in_view, painted
+from fluorox.film.network.decoding import FLAT_COS, FLAT_SIN, LOG_SIZE, SCORE, X, Y
+from fluorox.film.network.layers import LOBED_CELL_PX
+from fluorox.film.network.search import search
+from fluorox.film.tone import Grey, relative
+from fluorox.stats.arrays import BoolArray, FloatArray
+
+SMALLEST_PX = 3.0
+_STILL = 0.5  # the most change from the background, over its own contrast, of what is dirt
+_SURE_ABOVE = 0.12  # of the threshold
+_LEAST_SURE_SHARE, _MOST_UNEXPLAINED_SHARE = 0.25, 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class _Evidence:
+    scores: FloatArray  # of all candidates in view, whatever their size
+    cover: Grey  # the chance that a coarse cell is within a bubble
+    accepted: Outlines
+
+
+def find(view: View) -> Found:
+    grey, threshold = relative(view.pixels), view.model.threshold
+    seen = search(view.model, grey)
+    candidates, cover = seen.candidates, seen.cover
+    outlines, scores = _as_outlines(candidates), candidates[:, SCORE]
+    accepted = outlines[scores > threshold]
+    confidence = scores[scores > threshold]
+    measure_rims(grey, accepted)
+
+    kept = (view.smallest_px <= diameter_of(accepted)) & (diameter_of(accepted) <= view.largest_px)
+    if view.background is not None:
+        kept &= ~_stands_still(accepted, grey, relative(view.background))
+    found = accepted[kept]
+    columns, covered = described(
+        view, found, confidence[kept], painted(found, np.zeros(grey.shape, bool))
+    )
+
+    said = []
+    area = grey.size if view.allowed is None else np.count_nonzero(view.allowed)
+    # The cells of a foam cover much, but hide nothing.
+    if covered > notices.CROWDED_SHARE * area and np.pi * found["a"] @ found["b"] > 1.15 * covered:
+        said.append(notices.CROWDED)
+    if found.size and np.average(found["support"], weights=diameter_of(found)) < 0.5:
+        said.append(notices.NO_CLEAR_EDGES)
+    within = in_view(outlines["x"], outlines["y"], grey.shape, view.allowed)
+    return Found(columns, covered, _Evidence(scores[within], cover, accepted), tuple(said))
+
+
+def doubt(view: View, found: Found) -> Notice | None:
+    evidence, threshold = found.evidence, view.model.threshold
+    sure = np.count_nonzero(evidence.scores > threshold + _SURE_ABOVE)
+    near = np.count_nonzero(evidence.scores > threshold - _SURE_ABOVE / 2)
+    if len(found.columns["x_px"]) and sure < _LEAST_SURE_SHARE * near:
+        return notices.WEAK
+    cell = LOBED_CELL_PX
+    middles = np.ix_(
+        *(np.minimum(np.arange(0, n, cell) + cell // 2, n - 1) for n in view.pixels.shape)
+    )
+    bubbly = (evidence.cover > 0.6) & (True if view.allowed is None else view.allowed[middles])
+    wider = evidence.accepted.copy()
+    for name in "xyab":
+        wider[name] = (
+            wider[name] - (cell - 1) / 2 if name in "xy" else 1.15 * wider[name] + cell / 2
+        ) / cell
+    unexplained = np.count_nonzero(bubbly & ~painted(wider, np.zeros(bubbly.shape, bool)))
+    if unexplained > max(_MOST_UNEXPLAINED_SHARE * np.count_nonzero(bubbly), 0.02 * bubbly.size):
+        return notices.UNEXPLAINED
+    return None
+
+
+def _as_outlines(candidates: FloatArray) -> Outlines:
+    outlines = np.zeros(len(candidates), OUTLINE)
+    flat = candidates[:, FLAT_COS] + 1j * candidates[:, FLAT_SIN]
+    radius, stretch = np.exp(candidates[:, LOG_SIZE]) / 2, np.exp(np.minimum(np.abs(flat), 2) / 2)
+    outlines["x"], outlines["y"] = candidates[:, X], candidates[:, Y]
+    outlines["a"], outlines["b"] = radius * stretch, radius / stretch
+    outlines["cos"], outlines["sin"] = np.cos(np.angle(flat) / 2), np.sin(np.angle(flat) / 2)
+    return outlines
+
+
+def _stands_still(found: Outlines, grey: Grey, empty: Grey) -> BoolArray:
+    """Which look the same in the background. Dividing by that would change a side-lit look."""
+    number = np.arange(96)
+    spiral = np.sqrt((number + 0.5) / number.size) * np.exp(2.39996j * number)
+    o = found[:, None]
+    places = ((1.2 * o["a"] + 1) * spiral.real + 1j * (1.2 * o["b"] + 1) * spiral.imag) * (
+        o["cos"] + 1j * o["sin"]
+    )
+    rows = np.rint(o["y"] + places.imag).astype(int).clip(0, grey.shape[0] - 1)
+    columns = np.rint(o["x"] + places.real).astype(int).clip(0, grey.shape[1] - 1)
+    now, usual = grey[rows, columns], empty[rows, columns]
+    gain = np.median((grey[::16, ::16] + 0.02) / (empty[::16, ::16] + 0.02))
+    # A bubble on the edge of a wall is mostly the wall's contrast, which a plane takes much of.
+    plane = np.linalg.qr(np.c_[np.ones(number.size), spiral.real, spiral.imag])[0]
+    own = now - now @ plane @ plane.T
+    return np.std(now - gain * usual, axis=1) < _STILL * np.std(own, axis=1)

@@ -1,0 +1,1 @@
+"""Change the network's weights by example. Only this package needs PyTorch."""
