@@ -6,16 +6,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
+from scipy import ndimage
+from skimage.draw import disk
 
 from fluorox.film.scenes.example import Example
 from fluorox.film.scenes.scene import random_scene
+from fluorox.film.scenes.shapes import LOBED_PX
 from fluorox.film.teaching.crops import LabelledFrame, random_crop
 from fluorox.film.tone import Grey, relative
-from scipy import ndimage
-from skimage.draw import disk
-from fluorox.film.scenes.shapes import LOBED_PX
-from fluorox.stats.arrays import FloatArray
 from fluorox.io.images import read_image
+from fluorox.stats.arrays import FloatArray
 
 SIZE_PX = 192
 # The only real frames that may train. The others of these sets are kept for the published scores.

@@ -1,4 +1,4 @@
-"""How far a film has come: a bar in a terminal, and now and then a line in a log."""
+"""How far a long job has come: a bar in a terminal, and now and then a line in a log."""
 
 import contextlib
 import sys
@@ -15,14 +15,14 @@ _FIRST_LINE_S, _BETWEEN_LINES_S = 2, 30
 
 
 @contextlib.contextmanager
-def film_progress() -> Iterator[Callable[[int, int, bool], None]]:
+def film_progress(unit: str = "frames") -> Iterator[Callable[..., None]]:
     console = Console(stderr=True)
     bar = Progress(BarColumn(24), TextColumn("{task.description}"), console=console, transient=True)
     task = bar.add_task("")
     began, skipped, announced = time.monotonic(), 0, False
     next_line = began + _FIRST_LINE_S
 
-    def show(done: int, total: int, earlier: bool) -> None:
+    def show(done: int, total: int, earlier: bool = False) -> None:
         nonlocal began, skipped, announced, next_line
         now = time.monotonic()
         if earlier:
@@ -35,7 +35,7 @@ def film_progress() -> Iterator[Callable[[int, int, bool], None]]:
             return
         rate = (done - skipped) / max(now - began, 1e-3)
         left = timedelta(seconds=round((total - done) / rate))
-        text = f"{done}/{total} frames ({done / total:.0%}), {rate:.1f} frames/s, {left} left"
+        text = f"{done}/{total} {unit} ({done / total:.0%}), {rate:.1f} {unit}/s, {left} left"
         if console.is_terminal:
             bar.update(task, description=text, completed=done, total=total)
             bar.start()
@@ -46,7 +46,10 @@ def film_progress() -> Iterator[Callable[[int, int, bool], None]]:
     try:
         yield show
     except KeyboardInterrupt:
-        say("Interrupted. Repeat the command to go on from here.", sys.stderr)
+        say(
+            "Interrupted." + " Repeat the command to go on from here." * (unit == "frames"),
+            sys.stderr,
+        )
         raise
     finally:
         if console.is_terminal:

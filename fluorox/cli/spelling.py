@@ -16,6 +16,7 @@ FLAGS = {
     "properties": "--property",
     "reference": "--reference-file --reference-fluid --reference",
     "refrigerant_mass_kg": "--refrigerant-mass-g",
+    "scale": "--um-per-px",
     "specific_gravity": "--oil-specific-gravity",
     "viscosity_Pa_s": "--oil-viscosity-mPa-s",
 }

@@ -30,7 +30,7 @@ def still_background(frames: Sequence[NDArray[Any]], mode: Mode = "backlit") -> 
     darkens a pixel (a footprint brightens it), so each pixel takes the brightest level that it
     rests at, and one that is never uncovered takes the light around it.
     """
-    sign = 1 if mode == "backlit" else -1
+    sign = -1 if mode == "footprints" else 1
     count, (height, width) = len(frames), frames[0].shape
     step = max(1, max(height, width) // 128)
     coarse = np.array([frame[::step, ::step] for frame in frames], np.float32)

@@ -10,7 +10,7 @@ from fluorox.core.errors import InputError, did_you_mean
 from fluorox.core.notices import Setting
 from fluorox.core.result import Result
 from fluorox.film.detectors.notices import DOUBTFUL, is_doubtful
-from fluorox.film.network.model import DetectorModel
+from fluorox.film.network.model import DetectorModel, DetectorRecord, shipped_model
 from fluorox.stats.arrays import BoolArray, FloatArray, require_positive
 
 Mode: TypeAlias = Literal["auto", "backlit", "footprints"]
@@ -81,6 +81,13 @@ class DetectionSettings:
         ):
             raise InputError("give the region as four whole numbers: x, y, width and height.")
 
+    @property
+    def detector(self) -> DetectorRecord:
+        if self.mode != "auto":
+            return DetectorRecord(self.mode)
+        model = self.model or shipped_model()
+        return DetectorRecord(self.mode, model.name, model.fingerprint)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bubbles(Result):
@@ -90,6 +97,7 @@ class Bubbles(Result):
     from x towards y, to the major axis. `visible` (the share of the outline that was seen), `focus`
     and `confidence` run from 0 to 1. `weight` is what the bubble counts for in statistics, once the
     frame's edge is corrected for. Of `measured_area_px2`, bubbles cover `covered_area_px2`.
+    `estimated_share` of their area was sized by the network alone, for want of a clear edge.
     """
 
     x_px: Annotated[FloatArray, "px"]
@@ -106,6 +114,7 @@ class Bubbles(Result):
     measured_area_px2: float
     covered_area_px2: float
     warnings: tuple[str, ...] = ()
+    estimated_share: float = 0.0
 
     def __len__(self) -> int:
         return self.x_px.size

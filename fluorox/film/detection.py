@@ -47,6 +47,7 @@ def find_bubbles(image: ArrayLike, settings: DetectionSettings, *, judge: bool) 
         measured_area_px2=float(view.pixels.size if allowed is None else np.count_nonzero(allowed)),
         covered_area_px2=found.covered_px2,
         warnings=(doubt, *found.notices) if doubt else found.notices,
+        estimated_share=found.estimated_share,
     )
 
 

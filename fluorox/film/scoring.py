@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fluorox.core.result import Result
-from fluorox.stats.arrays import FloatArray, IntArray, floats
+from fluorox.stats.arrays import BoolArray, FloatArray, IntArray, floats
 
 _RATIO_LIMITS = 0.67, 1.5
 
@@ -62,6 +62,32 @@ def score_bubbles(found: Any, truth: Any) -> Score:
     """Score `found` against `truth`: anything with x_px, y_px and diameter_px, such as a table."""
     pairs = match_bubbles(found, truth)
     return Score(len(pairs), floats(found.diameter_px), floats(truth.diameter_px))
+
+
+def score_within(found: Any, truth: Any, known: BoolArray, part: BoolArray | None = None) -> Score:
+    """The score where the labels are `known`. Bubbles that its edge cuts count neither way.
+
+    With `part`, only those whose centres lie there count.
+    """
+    pairs, counted = match_bubbles(found, truth), []
+    for side in found, truth:
+        centres = floats(side.x_px) + 1j * floats(side.y_px)
+        places = centres[:, None] + floats(side.diameter_px)[:, None] / 2 * np.array(
+            [0, 1, 1j, -1, -1j]
+        )
+        rows, columns = np.rint([places.imag, places.real]).astype(int)
+        inside = (rows >= 0) & (rows < known.shape[0]) & (columns >= 0) & (columns < known.shape[1])
+        pixels = rows * inside, columns * inside
+        counted.append(
+            np.all(inside & known[pixels], axis=1) & (True if part is None else part[pixels][:, 0])
+        )
+    ours, theirs = counted
+    ours[pairs[:, 0]] = theirs[pairs[:, 1]]
+    return Score(
+        int(theirs[pairs[:, 1]].sum()),
+        floats(found.diameter_px)[ours],
+        floats(truth.diameter_px)[theirs],
+    )
 
 
 def match_bubbles(found: Any, truth: Any) -> IntArray:

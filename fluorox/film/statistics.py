@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Notices, Setting
 from fluorox.core.result import Result
 from fluorox.film.bubbles import Bubbles
 from fluorox.stats.arrays import FloatArray, floats, require_positive
@@ -17,13 +18,15 @@ from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, value_of
 BIN_EDGES_PX = 2 ** (np.arange(113) / 8)
 # Where on a blurred edge the true outline lies is not known better than this.
 DIAMETER_U_PX = 0.4
+# Without a clear edge, the network's sizes differ from people's labels by about this share.
+ESTIMATE_U = 0.05
 _FEW_BUBBLES = 20
 _ROWS_FOR_SCATTER = 5
 
 # The layout of the sums: with weight w and diameter d, Σ w dᵏ for k ≤ 3 and Σ w² dᵏ for k ≤ 6.
-_FRAMES, _COUNT, _BLURRED, _AREA, _COVERED = range(5)
-_MOMENTS, _SQUARES, _BINS = slice(5, 9), slice(9, 16), slice(16, None)
-SUMS_LENGTH = 16 + BIN_EDGES_PX.size - 1
+_FRAMES, _COUNT, _BLURRED, _AREA, _COVERED, _ESTIMATED = range(6)
+_MOMENTS, _SQUARES, _BINS = slice(6, 10), slice(10, 17), slice(17, None)
+SUMS_LENGTH = 17 + BIN_EDGES_PX.size - 1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -100,9 +103,10 @@ def image_sums(bubbles: Bubbles) -> FloatArray:
     powers = size ** np.arange(7)[:, None]
     within = np.clip(size, BIN_EDGES_PX[0], BIN_EDGES_PX[-1])
     areas = bubbles.measured_area_px2, bubbles.covered_area_px2
+    estimated = bubbles.estimated_share * powers[2] @ weight
     return np.concatenate(
         [
-            [1, len(bubbles), bubbles.blurred.sum(), *areas],
+            [1, len(bubbles), bubbles.blurred.sum(), *areas, estimated],
             powers[:4] @ weight,
             powers @ weight**2,
             np.histogram(within, BIN_EDGES_PX, weights=weight)[0],
@@ -140,6 +144,9 @@ def pooled_statistics(
         offset = measured(0.0, DIAMETER_U_PX, "position of the outline")
         mean, sauter = first / number + offset, third / second + offset
         covered = covered * (1 + 2 * offset * float(first.value / second.value))
+        if share := total[_ESTIMATED] / float(second.value):
+            factor = measured(1.0, ESTIMATE_U * share, "sizes without a clear edge")
+            mean, sauter, covered = mean * factor, sauter * factor, covered * factor**2
     else:
         # None seen: the 95 % interval reaches the Poisson limit of three.
         number = measured(0.0, 1.5 * np.sqrt(repeats), "sampling of bubbles")
@@ -186,18 +193,21 @@ def _sampled_totals(rows: FloatArray, film: bool) -> tuple[Uncertain, float]:
 
 def _warnings(total: FloatArray, in_pixels: bool) -> tuple[str, ...]:
     count, blurred = int(total[_COUNT]), int(total[_BLURRED])
-    notes = []
+    notes = Notices()
     if in_pixels:
-        notes.append("No scale was given, so sizes are in pixels.")
+        notes.note("no_scale", "No scale was given, so sizes are in pixels.", Setting("scale"))
     if not count:
-        notes.append("No bubbles were found, so there are no sizes.")
+        notes.add("no_bubbles", "No bubbles were found, so there are no sizes.")
     elif not total[_MOMENTS][0]:
-        notes.append("Every footprint is cut by the edge, so there are no sizes.")
+        notes.add("all_cut", "Every footprint is cut by the edge, so there are no sizes.")
     elif count < _FEW_BUBBLES:
-        notes.append(f"With so few bubbles ({count}), the uncertainties are themselves rough.")
+        notes.note(
+            "few_bubbles", f"With so few bubbles ({count}), the uncertainties are themselves rough."
+        )
     if blurred > 0.1 * count:
-        notes.append(
+        notes.add(
+            "out_of_focus",
             f"{blurred} of {count} bubbles are out of focus and may lie outside the measured "
-            f"depth. They are counted; the focus column tells them apart."
+            f"depth. They are counted; the focus column tells them apart.",
         )
     return tuple(notes)

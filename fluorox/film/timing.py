@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Notices
 from fluorox.core.result import Result
 from fluorox.stats.arrays import FloatArray, columns_of, refuse, require_positive
 from fluorox.stats.inputs import measured
@@ -63,15 +64,16 @@ def fps_from_timing_marks(
     frames_a_mark = measured(spacing, u / spread, "mark positions", dof=dof_of_u)
     if change := _change_of_spacing(centred, residuals, reading):
         frames_a_mark = frames_a_mark + measured(0.0, abs(change) / 12**0.5, "change of speed")
-        warnings.append(
+        warnings.add(
+            "changing_speed",
             f"The film's speed changes by {100 * change / spacing:+.2g} % over these marks, which "
-            "the uncertainty includes. Use the marks nearest to the frames that you measure."
+            "the uncertainty includes. Use the marks nearest to the frames that you measure.",
         )
     fps = frames_a_mark * measured(mark_rate_Hz, mark_rate_u_Hz, "mark rate")
     return FilmSpeed(fps, flashes / mark_rate_Hz, residuals, tuple(warnings))
 
 
-def _flash_numbers(frames: FloatArray) -> tuple[FloatArray, list[str]]:
+def _flash_numbers(frames: FloatArray) -> tuple[FloatArray, Notices]:
     """Which flash made each mark: a gap of two spacings is a mark that was missed."""
     if frames.size < 2:
         raise InputError("a frame rate needs the positions of at least two timing marks.")
@@ -93,8 +95,12 @@ def _flash_numbers(frames: FloatArray) -> tuple[FloatArray, list[str]]:
         ),
     )
     missed = int(flashes.sum()) - gaps.size
-    warnings = [f"Marks taken as missed, from the gaps between the others: {missed}."]
-    return np.r_[0, flashes.cumsum()], warnings if missed else []
+    warnings = Notices()
+    if missed:
+        warnings.add(
+            "missed_marks", f"Marks taken as missed, from the gaps between the others: {missed}."
+        )
+    return np.r_[0, flashes.cumsum()], warnings
 
 
 def _change_of_spacing(centred: FloatArray, residuals: FloatArray, reading: float) -> float:

@@ -1,9 +1,11 @@
 from .films.opening import DamagedFrame as DamagedFrame
 from .films.opening import open_film as open_film
 from .images import read_image as read_image
+from .labels.reading import read_labels as read_labels
 from .spectra import read_spectra as read_spectra
 from .stores.calibration import load_calibration as load_calibration
 from .stores.calibration import save_calibration as save_calibration
 from .stores.film import read_film_table as read_film_table
 from .stores.lubricant import load_fluids as load_fluids
 from .stores.lubricant import load_lubricant as load_lubricant
+from .stores.model import load_model as load_model

@@ -8,6 +8,7 @@ from .film.images import bubbles_from_image as bubbles_from_image
 from .film.images import scale_from_points as scale_from_points
 from .film.results import FilmOptions as FilmOptions
 from .film.summary import summarise_film as summarise_film
+from .film.teaching import teach_detector as teach_detector
 from .session.bench import Session as Session
 from .steps.absorption import absorption_from_file as absorption_from_file
 from .steps.beta import beta_from_file as beta_from_file

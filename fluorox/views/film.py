@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from fluorox.views.base import Table, document, more_rows, pairs, tables
+from fluorox.views.base import Table, document, more_rows, pairs, tables, written
 from fluorox.views.records import attributes, raised, records
 
 if TYPE_CHECKING:
+    from fluorox.film.scoring import Score
     from fluorox.film.tracking.nucleation import Nucleation
     from fluorox.study.film.results import FilmAnalysis
     from fluorox.study.film.summary import FilmSummary
+    from fluorox.study.film.teaching import Teaching
 
 _MOST_SITES_SHOWN = 30
 _STATISTICS = ("mean_diameter", "sauter_diameter", "number_density", "packed_site_density")
@@ -26,9 +28,50 @@ def summary_document(film: FilmSummary) -> dict[str, Any]:
 
 
 @document
+def score_document(score: Score) -> dict[str, Any]:
+    counts = {"found": score.found_px.size, "labelled": score.true_px.size}
+    return attributes(score, "f1", "precision", "recall", "sauter_error", "matched") | counts
+
+
+@document
+def teaching_document(taught: Teaching) -> dict[str, Any]:
+    return {
+        "model": attributes(taught.model, "name", "fingerprint"),
+        **attributes(taught, "images", "labels"),
+        "held_out": taught.after.true_px.size,
+        "before": score_document(taught.before),
+        "after": score_document(taught.after),
+    }
+
+
+@tables
+def teaching_tables(taught: Teaching) -> list[Table]:
+    rows = [
+        (
+            name,
+            *written([s.f1, s.precision, s.recall], ".2f"),
+            *written(s.sauter_error or 0, "+.0%"),
+        )
+        for name, s in (("built-in", taught.before), ("taught", taught.after))
+    ]
+    facts = {key: item for key, item in taught.summary().items() if not key.startswith("F1")}
+    return [
+        pairs(facts),
+        Table(("on the held-out labels", "F1", "precision", "recall", "Sauter diameter"), rows),
+    ]
+
+
+@document
 def film_document(analysis: FilmAnalysis) -> dict[str, Any]:
+    from fluorox.film.detectors.notices import is_doubtful
+
     statistics, nucleation = analysis.statistics, analysis.nucleation
-    flags = {"no_scale": statistics.scale is None, "no_bubbles": not statistics.count}
+    flags = {
+        "doubtful": is_doubtful(analysis),
+        "no_scale": statistics.scale is None,
+        "no_bubbles": not statistics.count,
+    }
+    detector = analysis.settings.detector
     entries = {
         "frames": statistics.frames,
         "damaged_frames": analysis.damaged_frames,
@@ -38,6 +81,9 @@ def film_document(analysis: FilmAnalysis) -> dict[str, Any]:
         "scale": statistics.scale,
         **{key: getattr(statistics, key) for n in _STATISTICS for key in (n, f"{n}_px")},
         "area_fraction": statistics.area_fraction,
+        "mode": detector.mode,
+        "model": detector.model and {"name": detector.model, "fingerprint": detector.fingerprint},
+        "score": analysis.score and score_document(analysis.score),
         "distribution": records(
             from_px=statistics.bin_edges_px[:-1].tolist(),
             to_px=statistics.bin_edges_px[1:].tolist(),
@@ -92,7 +138,7 @@ def _tracked(found: Nucleation) -> dict[str, Any]:
 
 @tables
 def film_tables(analysis: FilmAnalysis) -> list[Table]:
-    shown = [pairs(analysis.summary())]
+    shown = [pairs({"detector": str(analysis.settings.detector)} | analysis.summary())]
     if (found := analysis.nucleation) and found.x_px.size:
         length, per_px, time, per_frame = found.display_units()
         header = ("site", "x, y (px)", "cycles", f"diameter ({length})", f"frequency (1/{time})")

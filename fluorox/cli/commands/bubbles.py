@@ -27,9 +27,13 @@ def command(
     mode: Annotated[
         str,
         typer.Option(
-            metavar="backlit|footprints", help="Dark outlines, or bright dry spots on the heater."
+            metavar="auto|backlit|footprints",
+            help="Bubbles in any light; dark outlines; or bright dry spots on the heater.",
         ),
-    ] = "backlit",
+    ] = "auto",
+    model: Annotated[
+        Path | None, file_option("--model", "A detector that `fluorox teach` made.")
+    ] = None,
     um_per_px: Annotated[float | None, number("--um-per-px", "The scale.")] = None,
     um_per_px_u: Annotated[float, number("--um-per-px-u", "Its standard uncertainty.")] = 0.0,
     points: Annotated[
@@ -91,6 +95,15 @@ def command(
         Path | None,
         typer.Option(metavar="FILE.gif", callback=_clip_name, help="Annotate the first frames."),
     ] = None,
+    labels: Annotated[
+        Path | None, file_option("--labels", "Score the result against these labels.")
+    ] = None,
+    export: Annotated[
+        Path | None,
+        file_option(
+            "--export-labels", "Write labels to correct: .csv, .json (COCO), .zip (ImageJ)."
+        ),
+    ] = None,
     plot: options.Plot = None,
 ) -> Shown:
     """Count, size and track bubbles in an image, a folder of images or a film.
@@ -108,7 +121,7 @@ def command(
 
     rate, notes = _frame_rate(fps, fps_u, marks, mark_rate)
     chosen = FilmOptions(
-        detection_settings(mode, smallest, largest, roi, mask, background),
+        detection_settings(mode, smallest, largest, roi, mask, background, model),
         scale=_scale(um_per_px, um_per_px_u, points, distance, distance_u),
         fps=rate,
         track=track,
@@ -134,10 +147,12 @@ def command(
             tracks_csv=tracks_csv,
             sites_csv=sites_csv,
             hdf5=out,
+            labels=labels,
+            export_labels=export,
             _more_files=pictures if plot or clip else None,
             progress=progress,
         )
-    return Shown(analysis, written=(csv, tracks_csv, sites_csv, out, plot, clip))
+    return Shown(analysis, written=(csv, tracks_csv, sites_csv, out, export, plot, clip))
 
 
 def _scale(

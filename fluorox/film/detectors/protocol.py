@@ -38,6 +38,7 @@ class Found:
     covered_px2: float
     evidence: Any
     notices: tuple[Notice, ...] = ()
+    estimated_share: float = 0.0
 
 
 class Detector(Protocol):

@@ -7,7 +7,6 @@ from importlib import resources
 
 import numpy as np
 
-from fluorox.core.errors import InputError
 from fluorox.film.network.layers import Weights, weight_shapes
 
 SHIPPED = "weights.npz"
@@ -23,11 +22,11 @@ class DetectorModel:
 
     def __post_init__(self) -> None:
         if {name: values.shape for name, values in self.weights.items()} != weight_shapes():
-            raise InputError("its weights are not those of fluorox's network.")
+            raise ValueError("these weights are not those of fluorox's network")
         if not (
             all(np.isfinite(w).all() for w in self.weights.values()) and 0 < self.threshold < 1
         ):
-            raise InputError("some of its numbers are impossible.")
+            raise ValueError("some of the numbers are impossible")
 
     @cached_property
     def fingerprint(self) -> str:
@@ -37,11 +36,26 @@ class DetectorModel:
             digest.update(self.weights[name].astype("<f4").tobytes())
         return digest.hexdigest()[:12]
 
+    def __str__(self) -> str:
+        return f"{self.name} ({self.fingerprint})"
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, DetectorModel) and self.fingerprint == other.fingerprint
 
     def __hash__(self) -> int:
         return hash(self.fingerprint)
+
+
+@dataclass(frozen=True)
+class DetectorRecord:
+    """What found the bubbles: the mode, and in "auto" the model's name and fingerprint."""
+
+    mode: str
+    model: str | None = None
+    fingerprint: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.model} model {self.fingerprint}" if self.model else self.mode
 
 
 @cache

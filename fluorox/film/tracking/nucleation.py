@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from fluorox.core.notices import Notice, Notices
 from fluorox.core.result import Result
 from fluorox.film.statistics import DIAMETER_U_PX
 from fluorox.film.tracking.rhythm import distinct, mean_of_bubbles, site_rhythm
@@ -204,29 +205,41 @@ def _warnings(
     tracks: np.ndarray, ended: int, frequency: Uncertain, growth: Uncertain, missed: list[int]
 ) -> tuple[str, ...]:
     if not missed:
-        return ("No nucleation site was found, so there is no departure diameter or frequency.",)
-    notes = []
-    for sites, text in (
+        text = "No nucleation site was found, so there is no departure diameter or frequency."
+        return (Notice("no_sites", text),)
+    notes = Notices()
+    for code, sites, text in (
         (
+            "site_without_frequency",
             np.isnan(frequency.value),
             "fewer than two bubbles were seen to leave; it has no frequency",
         ),
-        (np.array(missed) > 0, "gaps in a steady beat were counted as departures that went unseen"),
-        (growth.value < 2, "growth takes under two frames; film faster to resolve it"),
+        (
+            "unseen_departures",
+            np.array(missed) > 0,
+            "gaps in a steady beat were counted as departures that went unseen",
+        ),
+        (
+            "unresolved_growth",
+            growth.value < 2,
+            "growth takes under two frames; film faster to resolve it",
+        ),
     ):
         if sites.any():
-            notes.append(f"At {name_some('site', np.flatnonzero(sites), 8)}, {text}.")
+            notes.add(code, f"At {name_some('site', np.flatnonzero(sites), 8)}, {text}.")
     begun = np.count_nonzero(tracks["site"] >= 0)
     if begun - len(missed) > 1.5 * ended:
-        notes.append(
+        notes.add(
+            "lost_at_sites",
             f"Of {begun} bubbles at the sites, only {ended} were followed until they left; the "
-            "rest merged, collapsed or were lost. The frequencies may be too low."
+            "rest merged, collapsed or were lost. The frequencies may be too low.",
         )
     # Weighted by length, since scraps of tracks are many but say little.
     points = np.where(tracks["first_frame"] > 0, tracks["points"], 0)
     if (traced := points[tracks["site"] >= 0].sum() / max(points.sum(), 1)) < 0.5:
-        notes.append(
+        notes.add(
+            "few_traced",
             f"Only {100 * traced:.0f} % of the new bubbles were traced back to a site. The rest "
-            "came from outside the view or a crowd, so the sites and frequencies are rough."
+            "came from outside the view or a crowd, so the sites and frequencies are rough.",
         )
     return tuple(notes)

@@ -69,7 +69,7 @@ def _outlines(axes: Axes, found: Bubbles) -> None:
     for chosen, color, style, label in (
         (sharp & ~found.touches_edge, COLORS[4], "-", "in focus"),
         (sharp & found.touches_edge, COLORS[2], "-", "touching the edge"),
-        (specks & ~found.blurred, COLORS[3], "-", "specks"),
+        (specks & ~found.blurred, COLORS[3], "-", "no clear edge"),
         (found.blurred, COLORS[5], "--", "out of focus"),
     ):
         if chosen.any():

@@ -35,6 +35,8 @@ def film_sections(comparison: FilmComparison | None) -> list[Section]:
             Table(_HEADER, [_row(film) for film in films]),
         ],
     )
+    if used := [f"{film.file}: {film.detector}" for film in films if film.detector]:
+        section.blocks.append(f"Detectors used. {'; '.join(used)}.")
     if spots := [film.file for film in films if film.footprints]:
         section.blocks.append(
             f"In {in_words(spots)}, the sizes are of dry spots, which are smaller than bubbles."

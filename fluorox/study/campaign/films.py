@@ -9,11 +9,13 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
 from fluorox.boiling.pool.correlations import fritz_diameter
+from fluorox.core.notices import Notice, as_notice, merged
 from fluorox.core.ranges import collected_warnings
 from fluorox.core.result import Result
 from fluorox.excess.prediction import bubble_radius
 from fluorox.excess.surface_density import ExcessLayer
 from fluorox.film.bubbles import Mode
+from fluorox.film.network.model import DetectorRecord
 from fluorox.film.statistics import BubbleStatistics
 from fluorox.film.tracking.nucleation import Nucleation
 from fluorox.fluids.mixtures import FluidPair
@@ -37,7 +39,8 @@ class FilmSettings(Settings):
     track: bool = False
     temperature_K: PositiveFloat | None = None
     contact_angle_deg: float = Field(34, gt=0, le=180)  # NISTIR 5144's, for pure refrigerants
-    mode: Mode = "backlit"
+    mode: Mode = "auto"
+    model: str | None = None
     roi_px: tuple[int, int, int, int] | None = None
     mask: str | None = None
     background: str | None = None
@@ -63,6 +66,7 @@ class MixtureFilm:
     fritz_diameter: Annotated[float, "m"]
     model_radius: Annotated[Uncertain | None, "m"]
     gamma: Annotated[Uncertain | None, "kg/m2"]
+    detector: DetectorRecord | None = None
 
     @property
     def departure_diameter(self) -> Uncertain | None:
@@ -88,9 +92,11 @@ def compare_films(
         with naming(f"{campaign}, in [[films]] entry {number}"), collected_warnings() as notes:
             films.append(_measure(entry, Path(campaign), fluids, layer, notes))
         # A report names no one's folders.
-        path = f"{beside(campaign, entry.file)}: "
-        warnings += [f"{entry.file}: {note.replace(path, '')}" for note in notes]
-    return FilmComparison(tuple(films), tuple(warnings))
+        path = str(beside(campaign, entry.file))
+        for said in map(as_notice, notes):
+            own = said.reworded(said.matter) if said.subject == path else said
+            warnings.append(own.about(entry.file))
+    return FilmComparison(tuple(films), merged(warnings))
 
 
 def _measure(
@@ -109,12 +115,14 @@ def _measure(
     if mixture and abs(mixture.mass_fraction - x) <= _SAME_MIXTURE * x:
         gamma = mixture.gamma
     if gamma is None:
-        notes.append(f"No readings have a mass fraction of {x:g}, so this film has no Γ.")
+        text = f"No readings have a mass fraction of {x:g}, so this film has no Γ."
+        notes.append(Notice("film_without_gamma", text))
 
-    mask, background = (name and beside(campaign, name) for name in (entry.mask, entry.background))
+    named = entry.mask, entry.background, entry.model
+    files = [beside(campaign, name) if name else None for name in named]
     sizes = entry.min_diameter_px, entry.max_diameter_px
     options = FilmOptions(
-        detection_settings(entry.mode, *sizes, entry.roi_px, mask or None, background or None),
+        detection_settings(entry.mode, *sizes, entry.roi_px, *files),
         scale=measured(entry.um_per_px, entry.um_per_px_u, "scale") / 1e6,
         fps=entry.fps,
         track=entry.track,
@@ -135,4 +143,5 @@ def _measure(
         fritz_diameter=float(fritz),
         model_radius=bubble_radius(fluids, x, temperature) if x else None,
         gamma=gamma,
+        detector=analysis.settings.detector,
     )

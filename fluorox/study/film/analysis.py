@@ -3,12 +3,14 @@
 import contextlib
 import shutil
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, needs
+from fluorox.core.notices import Setting
 from fluorox.io.files import PathLike, staged
 from fluorox.io.films.opening import Film, open_film
 from fluorox.io.stores import journal as film_journal
@@ -33,6 +35,8 @@ def bubbles_from_film(
     tracks_csv: PathLike | None = None,
     sites_csv: PathLike | None = None,
     hdf5: PathLike | None = None,
+    labels: PathLike | None = None,
+    export_labels: PathLike | None = None,
     _more_files: Callable[[FilmAnalysis, Film], Mapping[Path, bytes]] | None = None,
     progress: Callable[[int, int, bool], None] | None = None,
 ) -> FilmAnalysis:
@@ -40,8 +44,8 @@ def bubbles_from_film(
 
     After an interruption the same call goes on from where it stopped. The result does not depend
     on that, on `workers`, or on a Dask `scheduler`. All files are written or none.
-    `progress` is told the frames done, their total, and whether they
-    came from an earlier run.
+    `labels` gives the result a `score`, and `export_labels` writes the detections for correcting.
+    `progress` is told the frames done, their total, and whether they came from an earlier run.
     """
     options = _checked(options or FilmOptions(), tracks_csv or sites_csv)
     named = {"detections": csv, "tracks": tracks_csv, "sites": sites_csv, "hdf5": hdf5}
@@ -49,7 +53,11 @@ def bubbles_from_film(
     rate = None if options.fps is None else float(as_uncertain(options.fps).value)
     with contextlib.ExitStack() as stack:
         film = stack.enter_context(open_film(source, fps=rate))
-        tally = Tally(film, options)
+        tally, labelling = Tally(film, options), None
+        if labels is not None or export_labels is not None:
+            from fluorox.study.film.labelling import Labelling
+
+            labelling = Labelling(film, options.detection, labels, export_labels)
         run = stack.enter_context(runner(film, options.detection.mode, workers, scheduler))
         job, notes = prepare_job(
             film,
@@ -63,25 +71,32 @@ def bubbles_from_film(
         with contextlib.closing(_Tables(folder, set(targets))) as tables:
             for start, stretch, earlier in _stretches(folder, job, len(film), run):
                 tables.append("detections", tally.add(start, stretch))
+                if labelling:
+                    labelling.add(start, stretch)
                 if progress:
                     progress(start + len(stretch["sums"]), len(film), earlier)
             analysis, tracks = tally.finish(job, [*options.warnings, *notes])
+            if labelling:
+                said = (*analysis.warnings, *labelling.notices)
+                analysis = replace(analysis, score=labelling.score, warnings=said)
             tables.finish(analysis, tracks)
 
-        others = _more_files(analysis, film) if _more_files else {}
-        if len({p.resolve() for p in (*targets.values(), *others)}) < len(targets) + len(others):
+        others = [*(_more_files(analysis, film) if _more_files else {}).items()]
+        others += labelling.files().items() if labelling else ()
+        paths = [*targets.values(), *(path for path, _ in others)]
+        if len({path.resolve() for path in paths}) < len(paths):
             raise InputError("two outputs have the same name. Give each a file of its own.")
-        with staged(*targets.values(), *others) as drafts:
+        with staged(*paths) as drafts:
             for draft, name in zip(drafts, targets, strict=False):
                 shutil.move(folder / name, draft)
-            for draft, content in zip(drafts[len(targets) :], others.values(), strict=True):
+            for draft, (_, content) in zip(drafts[len(targets) :], others, strict=True):
                 draft.write_bytes(content)
     return analysis
 
 
 def _checked(options: FilmOptions, tables_of_tracks: PathLike | None) -> FilmOptions:
     if not options.track and (tables_of_tracks or options.heater_area_m2 is not None):
-        raise InputError("tracks, sites and their density come from tracking. Add --track.")
+        raise needs("tracks, sites and their density come from tracking.", Setting("track", True))
     for what, given in (
         ("the scale", options.scale),
         ("the heater's area", options.heater_area_m2),
@@ -125,7 +140,8 @@ class _Tables:
             self.append("sites", nucleation.to_frame())
         if self._store:
             parts = ("statistics", "nucleation", "fps", "warnings")
-            self._store.describe({part: getattr(analysis, part) for part in parts})
+            summary = {part: getattr(analysis, part) for part in parts}
+            self._store.describe(summary | {"detector": analysis.settings.detector})
 
     def close(self) -> None:
         if self._store:

@@ -6,18 +6,21 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from scipy import ndimage
 
 from fluorox import __version__
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Notice, Setting, note
 from fluorox.film.background import LEAST_FRAMES, sample_frames, solid_parts, still_background
 from fluorox.film.bubbles import DetectionSettings
-from fluorox.film.detection import detect_bubbles
+from fluorox.film.detection import find_bubbles
 from fluorox.film.tracking.sites import Wall
 from fluorox.io.films.opening import DamagedFrame, Film
 from fluorox.study.film.workers import Job, detect_stretch, film_mark
 
 _STRETCH_PIXELS, _MOST_STRETCH_FRAMES = 4_000_000, 32
-_MOST_DIRT = {"backlit": 0.1, "footprints": 0.02}  # of the view; dry spots often last long
+_MOST_DIRT = {"auto": 0.1, "backlit": 0.1, "footprints": 0.02}  # of the view; dry spots last long
+_STRAY_SHARE = 0.15
 _BEHIND_WALL_PX = 2  # left in view, so that a dome's centre on the wall's line still counts
 
 
@@ -66,24 +69,40 @@ def _without_still_things(
                 if (frame := film[index]).shape == (film.height, film.width):
                     frames.append(frame)
     if len(frames) < LEAST_FRAMES * 3 // 4:
-        return settings, [
+        text = (
             f"With under {LEAST_FRAMES} frames, dirt cannot be told from bubbles, and is counted. "
             "A background image would remove it."
-        ]
+        )
+        return settings, [Notice("dirt_counted", text, Setting("background"))]
     background = still_background(frames, settings.mode)
-    if settings.mode == "backlit" and (solid := solid_parts(background)).any():
+    if settings.mode != "footprints" and _is_empty(
+        solid := solid_parts(background), frames, settings
+    ):
         settings = _within(settings, ~solid)
-    still = detect_bubbles(background, settings)
+    still = find_bubbles(background, settings, judge=False)
     if still.covered_area_px2 > _MOST_DIRT[settings.mode] * still.measured_area_px2:
-        return settings, [
+        text = (
             "So much stands still that it must be bubbles which outlast the film, so no dirt was "
             "removed. A background image would remove it."
-        ]
-    note = (
+        )
+        return settings, [Notice("dirt_counted", text, Setting("background"))]
+    text = (
         "Things that look like bubbles but stand still throughout were taken for dirt: "
-        f"{len(still)}. To count them, use --keep-still."
+        f"{len(still)}. They can be counted too."
     )
-    return replace(settings, background=background), [note] if still else []
+    said = note("still_left_out", text, Setting("keep_still", True))
+    return replace(settings, background=background), [said] if still else []
+
+
+def _is_empty(solid: np.ndarray, frames: list[np.ndarray], settings: DetectionSettings) -> bool:
+    """Whether a dark part is a heater's shadow, and not a heater with bubbles in front of it."""
+    if settings.mode == "backlit" or not solid.any():
+        return bool(solid.any())
+    deep, inside = ndimage.minimum_filter(solid, 9), []
+    for frame in frames[:: len(frames) // 3]:
+        found = find_bubbles(frame, settings, judge=False)
+        inside += deep[np.rint(found.y_px).astype(int), np.rint(found.x_px).astype(int)].tolist()
+    return sum(inside) <= _STRAY_SHARE * len(inside)
 
 
 def _within(settings: DetectionSettings, liquid: np.ndarray) -> DetectionSettings:
@@ -101,7 +120,7 @@ def _key(film: Film, job: Job, found: np.ndarray) -> str:
         state = file.stat()
         times = state.st_mtime_ns, state.st_ctime_ns
         digest.update(repr((str(file.absolute()), state.st_size, state.st_ino, times)).encode())
-    for item in (found, *vars(job.settings).values()):
+    for item in (found, job.settings.detector, *vars(job.settings).values()):
         is_array = isinstance(item, np.ndarray)
         digest.update(repr((item.shape, item.dtype) if is_array else item).encode())
         digest.update(item.tobytes() if is_array else b"")

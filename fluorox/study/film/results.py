@@ -7,10 +7,12 @@ import numpy as np
 
 from fluorox.core.result import Result
 from fluorox.film.bubbles import COLUMNS, Bubbles, DetectionSettings
+from fluorox.film.scoring import Score
 from fluorox.film.statistics import BubbleStatistics
 from fluorox.film.tracking.nucleation import Nucleation
 from fluorox.io.files import PathLike
 from fluorox.io.images import read_image
+from fluorox.io.stores.model import load_model
 from fluorox.stats.arrays import FloatArray
 from fluorox.stats.uncertain import Quantity, Uncertain
 from fluorox.study.film.images import BubbleImage
@@ -42,8 +44,9 @@ def detection_settings(
     roi_px: tuple[int, int, int, int] | None,
     mask: PathLike | None,
     background: PathLike | None,
+    model: PathLike | None = None,
 ) -> DetectionSettings:
-    """With the mask, which is white where to measure, and the background read from their files."""
+    """With the mask (white where to measure), the background and the model read from files."""
     white = None if mask is None else read_image(mask)
     return DetectionSettings(
         mode,
@@ -52,6 +55,7 @@ def detection_settings(
         roi_px,
         None if white is None else white > white.max() / 2,
         None if background is None else read_image(background),
+        None if model is None else load_model(model),
     )
 
 
@@ -77,6 +81,7 @@ class FilmAnalysis(Result):
     excerpt: np.ndarray
     excerpt_frames: int
     warnings: tuple[str, ...]
+    score: Score | None = None  # against labels, if any were given
 
     def summary(self) -> dict[str, Any]:
         rows = self.statistics.summary()
@@ -85,6 +90,8 @@ class FilmAnalysis(Result):
             rows = {"detections" if key == "bubbles" else key: item for key, item in rows.items()}
         if self.fps is not None:
             rows["frame rate (1/s)"] = self.fps if self.fps.u else float(self.fps.value)
+        if self.score:
+            rows |= {f"against the labels: {k}": v for k, v in self.score.summary().items()}
         return rows | (self.nucleation.summary() if self.nucleation else {})
 
     def as_image(self) -> BubbleImage:

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from fluorox.core.notices import Notice, Setting
 from fluorox.core.result import Result
 from fluorox.io.files import PathLike
 from fluorox.io.films.opening import DamagedFrame, Film, open_film
@@ -85,14 +86,16 @@ def _rate_warning(film: Film) -> list[str]:
         if film.playback_fps
         else "It is not recorded there."
     )
-    return [f"{film.path}: the true frame rate is unknown. {reason} Give it with --fps."]
+    text = f"the true frame rate is unknown. {reason} Give it."
+    return [Notice("no_frame_rate", text, Setting("fps")).about(film.path)]
 
 
 def _damage_warning(film: Film, damaged: list[int]) -> list[str]:
     if not damaged:
         return []
     named = [f"frame {i}" + (f" ({film.names[i]})" if film.names else "") for i in damaged]
-    return [
-        f"{film.path}: {first_few(named)} {'is' if len(named) == 1 else 'are'} damaged (counting "
-        "from 0). The other frames are kept."
-    ]
+    text = (
+        f"{first_few(named)} {'is' if len(named) == 1 else 'are'} damaged (counting from 0). The "
+        "other frames are kept."
+    )
+    return [Notice("damaged_frames", text).about(film.path)]

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, needs
+from fluorox.core.notices import Notice, Notices, Setting, first_few
 from fluorox.film.blocks import MOST_BLOCKS, independent_blocks
+from fluorox.film.detectors.notices import BY_TEXT, DOUBTFUL
 from fluorox.film.statistics import SUMS_LENGTH, pooled_statistics
 from fluorox.film.tracking.nucleation import Nucleation, measure_nucleation
 from fluorox.film.tracking.sites import Wall
@@ -16,7 +18,7 @@ from fluorox.study.film.results import FilmAnalysis, FilmOptions
 from fluorox.study.film.workers import Job, Stretch
 
 _EXCERPT_FRAMES, _EXCERPT_ROWS = 200, 50_000
-_MOST_NOTES = 8
+_MOST_NOTES, _DOUBTED_SHARE = 8, 1 / 3
 
 
 class Tally:
@@ -25,10 +27,10 @@ class Tally:
     def __init__(self, film: Film, options: FilmOptions) -> None:
         self.is_film = len(film) > 1 and (film.names is None or film.fps is not None)
         if options.track and not self.is_film:
-            raise InputError(
-                f"{film.path}: tracking needs a film, and this is "
-                + ("one image." if len(film) == 1 else "a folder. Give its frame rate, by --fps.")
-            )
+            reason = f"{film.path}: tracking needs a film, and this is "
+            if len(film) == 1:
+                raise InputError(reason + "one image.")
+            raise needs(reason + "a folder. Give its frame rate.", "fps")
         shape = film.height, film.width
         self.wall = None if options.wall_px is None else Wall.through(options.wall_px, shape)
         self._film, self._options = film, options
@@ -42,6 +44,7 @@ class Tally:
         self._watched = np.zeros((len(self._sums), 3))  # frames, detections, their volume
         self._excerpt, self._excerpt_frames = list[np.ndarray](), 0
         self._damage, self._damaged, self._notes = list[str](), 0, dict[str, None]()
+        self._judged, self._doubted = 0, list[int]()
 
     def add(self, start: int, stretch: Stretch) -> dict[str, Any]:
         """Returns the stretch's rows of the table of detections."""
@@ -54,7 +57,9 @@ class Tally:
         np.add.at(self._watched[:, 1:], blocks[found["frame"] - start], sizes ** [0, 3])
         self._damaged += stretch["damage"].size
         self._damage += stretch["damage"][: _MOST_NOTES - len(self._damage)].tolist()
-        self._notes |= dict.fromkeys(stretch["notes"][: _MOST_NOTES - len(self._notes)].tolist())
+        self._notes |= dict.fromkeys(stretch["notes"].tolist())
+        self._judged += np.count_nonzero(stretch["verdicts"][:, 0])
+        self._doubted += frames[stretch["verdicts"][:, 1]].tolist()
 
         columns = {name: found[name] for name in found.dtype.names or ()}
         times = frames.astype(float) if self._times is None else self._times[frames]
@@ -94,13 +99,15 @@ class Tally:
         tracks.sort(order="track")
         nucleation = self._nucleation(tracks, job) if self._options.track else None
 
-        warnings = [*film.warnings, *notes, *self._notes, *statistics.warnings]
+        warnings = Notices([*self._of_detector(), *film.warnings, *notes, *statistics.warnings])
         if self._damaged:
-            warnings += [f"Frames left out as unreadable: {self._damaged}.", *self._damage]
+            text = f"Frames left out as unreadable: {self._damaged}."
+            warnings.add("damaged_frames", " ".join([text, *self._damage]))
         if nucleation:
             warnings += nucleation.warnings
             if self._fps is None:
-                warnings.append("The frame rate is unknown, so times are in frames. Give --fps.")
+                text = "The frame rate is unknown, so times are in frames. Give it."
+                warnings.add("no_frame_rate", text, Setting("fps"))
         excerpt = np.asarray(np.concatenate(self._excerpt))
         # The last frame of a film's excerpt has tracks that lead up to it.
         shown = int(excerpt["frame"][-1 if nucleation else 0]) if excerpt.size else job.mark[1]
@@ -120,6 +127,16 @@ class Tally:
             excerpt_frames=self._excerpt_frames,
             warnings=tuple(dict.fromkeys(warnings)),
         ), tracks
+
+    def _of_detector(self) -> list[Notice]:
+        """One odd frame does not put a film in doubt, but each of a folder's images counts."""
+        said = [BY_TEXT[text] for text in self._notes]
+        doubts = [notice for notice in said if notice.code == DOUBTFUL][:1]
+        if self.is_film and len(self._doubted) < _DOUBTED_SHARE * self._judged:
+            doubts = []
+        elif doubts and not self.is_film and len(self._film) > 1 and self._film.names:
+            doubts = [doubts[0].about(first_few([self._film.names[n] for n in self._doubted]))]
+        return doubts + [notice for notice in said if notice.code != DOUBTFUL]
 
     def _nucleation(self, tracks: np.ndarray, job: Job) -> Nucleation:
         settings, film = job.settings, self._film

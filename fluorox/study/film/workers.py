@@ -20,9 +20,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fluorox import __version__
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, needs
 from fluorox.film.bubbles import COLUMNS, DetectionSettings
-from fluorox.film.detection import detect_bubbles
+from fluorox.film.detection import find_bubbles
+from fluorox.film.detectors.notices import is_doubtful
 from fluorox.film.statistics import SUMS_LENGTH, image_sums
 from fluorox.film.synthetic.stills import render_bubbles
 from fluorox.io.films.opening import DamagedFrame, Film, open_film
@@ -34,6 +35,7 @@ DETECTION = np.dtype(
 )
 _QUEUED = 3  # stretches for each worker, so that none waits for its next
 _CONNECT_S = 15
+_JUDGED_FRAMES, _JUDGED_EVERY = 25, 10  # of a film, whose frames are much alike
 _RESUME = "Repeat the command to go on from where it stopped."
 
 Stretch: TypeAlias = dict[str, np.ndarray]
@@ -60,12 +62,15 @@ def film_mark(film: Film, frame: int) -> tuple[int, int, int]:
 
 
 def detect_stretch(film: Film, job: Job, start: int) -> Stretch:
-    """`sums` has a row a frame, of zeros for one that cannot be read; `damage` says why."""
+    """`sums` has a row a frame, of zeros for one that cannot be read; `damage` says why.
+
+    `verdicts` says of each frame whether it was judged, and whether it was found doubtful.
+    """
     # Once glibc has seen a block this large freed, it stops mapping each frame's arrays afresh.
     np.empty(30_000_000, np.uint8)
     frames = range(start, min(start + job.stretch_frames, len(film)))
     sums, tables = np.zeros((len(frames), SUMS_LENGTH)), [np.zeros(0, DETECTION)]
-    damage, notes = [], list[str]()
+    damage, notes, verdicts = [], list[str](), np.zeros((len(frames), 2), bool)
     for frame in frames:
         try:
             image = film[frame]
@@ -76,19 +81,22 @@ def detect_stretch(film: Film, job: Job, start: int) -> Stretch:
         if job.one_view and image.shape != (film.height, film.width):
             damage.append(f"{name} is not of the same size as the first frame.")
             continue
+        judge = not job.one_view or frame % max(len(film) // _JUDGED_FRAMES, _JUDGED_EVERY) == 0
         try:
-            bubbles = detect_bubbles(image, job.settings)
+            bubbles = find_bubbles(image, job.settings, judge=judge)
         except InputError as error:
-            raise InputError(f"{film.path}{f', {name}' * (len(film) > 1)}: {error}") from None
+            raise error.about(f"{film.path}{f', {name}' * (len(film) > 1)}") from None
         sums[frame - start] = image_sums(bubbles)
         table = np.empty(len(bubbles), DETECTION)
         for column in DETECTION.names or ():
             table[column] = frame if column == "frame" else getattr(bubbles, column)
         tables.append(table)
         notes += bubbles.warnings
+        verdicts[frame - start] = judge, is_doubtful(bubbles)
     return {
         "detections": np.concatenate(tables),
         "sums": sums,
+        "verdicts": verdicts,
         "damage": np.array(damage, str),
         "notes": np.array(list(dict.fromkeys(notes)), str),
     }
@@ -101,7 +109,11 @@ def runner(film: Film, mode: Any, workers: int, scheduler: str | None) -> Iterat
         raise InputError(f"the number of workers is {workers}; give 1 to {MOST_WORKERS}.")
     if scheduler is not None:
         if workers > 1:
-            raise InputError("a cluster has its own workers. Give --workers or --scheduler.")
+            raise needs(
+                "a cluster has its own workers. Give workers or a scheduler, not both.",
+                "workers",
+                "scheduler",
+            )
         with _client(scheduler) as client:
             yield partial(_on_cluster, client)
     elif (helpers := min(workers, len(film)) - 1) == 0:
@@ -201,7 +213,7 @@ def _work(job: Job, start: int) -> Stretch:
 
 
 def _warm_up(mode: Any) -> None:
-    detect_bubbles(render_bubbles((64, 64), 32, 32, 16), DetectionSettings(mode))
+    find_bubbles(render_bubbles((64, 64), 32, 32, 16), DetectionSettings(mode), judge=False)
 
 
 def _follow_parent() -> None:

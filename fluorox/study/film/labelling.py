@@ -1,0 +1,113 @@
+"""A run's detections beside labels: scored against them, or written out as labels to correct."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+
+from fluorox.core.errors import InputError, OverLimit
+from fluorox.core.notices import Notices
+from fluorox.film.bubbles import DetectionSettings
+from fluorox.film.detection import measured_part
+from fluorox.film.scoring import Score, score_within
+from fluorox.io.files import PathLike
+from fluorox.io.films.opening import Film
+from fluorox.io.labels.gathering import LABEL_LIMIT
+from fluorox.io.labels.labelled import LabelledImage
+from fluorox.io.labels.reading import read_labels
+from fluorox.io.labels.writing import check_labels_name, labels_bytes
+from fluorox.stats.arrays import BoolArray
+from fluorox.study.film.workers import Stretch
+
+
+def labelled_part(image: LabelledImage, settings: DetectionSettings) -> BoolArray:
+    """Where an image is both fully labelled and measured."""
+    known, measured = np.full(image.shape, not image.regions), np.zeros(image.shape, bool)
+    for x, y, width, height in image.regions:
+        known[y : y + height, x : x + width] = True
+    window, allowed = measured_part(image.shape, settings)
+    measured[window] = True if allowed is None else allowed
+    return known & measured
+
+
+class Labelling:
+    """Give it the stretches in order."""
+
+    def __init__(
+        self,
+        film: Film,
+        settings: DetectionSettings,
+        labels: PathLike | None,
+        export: PathLike | None,
+    ) -> None:
+        if export is not None:
+            check_labels_name(export)
+        self._film, self._settings, self._export = film, settings, export
+        self._exported, self._count = list[LabelledImage](), 0
+        self._truth: dict[int, LabelledImage] = {}
+        self.score: Score | None = None
+        self.notices = Notices()
+        if labels is not None:
+            self._read(labels)
+
+    def _read(self, path: PathLike) -> None:
+        film = self._film
+        labels = read_labels(path, film.path)
+        frames = {_place(*self._source(n)): n for n in range(len(film))}
+        for image in labels.images:
+            if (frame := frames.get(_place(image.path, image.frame))) is not None:
+                self._truth[frame] = image
+        if not self._truth:
+            raise InputError(
+                f"{path} has no labels of {film.path}. Check the names of its images.",
+                code="no_labels",
+            )
+        self.notices += labels.warnings
+        if len(self._truth) < len(film):
+            text = f"The score is of the {len(self._truth)} of {len(film)} frames that have labels."
+            self.notices.note("partly_labelled", text)
+
+    def _source(self, frame: int) -> tuple[Path, int | None]:
+        film = self._film
+        if film.path.is_dir() and len(film.files) == len(film):
+            return film.files[frame], None
+        return film.path, frame if len(film) > 1 else None
+
+    def add(self, start: int, stretch: Stretch) -> None:
+        found = stretch["detections"]
+        for frame in (start + np.flatnonzero(stretch["sums"].any(axis=1))).tolist():
+            rows = found[found["frame"] == frame]
+            x, y, size, major, minor, angle = (
+                rows[name].astype(float)
+                for name in ("x_px", "y_px", "diameter_px", "major_px", "minor_px", "angle")
+            )
+            if truth := self._truth.get(frame):
+                ours = SimpleNamespace(x_px=x, y_px=y, diameter_px=size)
+                score = score_within(ours, truth, labelled_part(truth, self._settings))
+                self.score = self.score + score if self.score else score
+            if self._export is not None:
+                self._keep(frame, [x, y, size, major / minor, angle])
+
+    def _keep(self, frame: int, columns: Sequence[np.ndarray]) -> None:
+        self._count += columns[0].size
+        if self._count > LABEL_LIMIT:
+            raise OverLimit(
+                f"over {LABEL_LIMIT:,} detections are too many to correct. Export fewer frames."
+            )
+        film, roi = self._film, self._settings.roi
+        height, width = film[frame].shape if film.names else (film.height, film.width)
+        x, y, size, aspect, angle = columns
+        image = LabelledImage(
+            *self._source(frame), (height, width), x, y, size, aspect, angle, (roi,) if roi else ()
+        )
+        self._exported.append(image)
+
+    def files(self) -> dict[Path, bytes]:
+        if self._export is None:
+            return {}
+        return {Path(self._export): labels_bytes(self._exported, self._export)}
+
+
+def _place(path: Path, frame: int | None) -> tuple[Path, int]:
+    return path.resolve(), frame or 0
