@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fluorox.cli import options
+from fluorox.cli.film_options import Channel, RawSize
 from fluorox.cli.options import file_option, number
 from fluorox.cli.output import Shown
 from fluorox.core.errors import InputError
@@ -64,6 +65,8 @@ def command(
         number("--timing-mark-frame", "Or the frame at each timing mark of cine film (repeats),"),
     ] = None,
     mark_rate: Annotated[float | None, number("--timing-mark-Hz", "and the marks' rate.")] = None,
+    channel: Channel = None,
+    raw_size: RawSize = None,
     keep_still: Annotated[
         bool, typer.Option("--keep-still", help="In a film, do not take still things for dirt.")
     ] = False,
@@ -129,6 +132,8 @@ def command(
         heater_area_m2=None if area is None else area / 1e6,
         keep_still=keep_still,
         warnings=notes,
+        channel=channel,
+        raw_size_px=raw_size,
     )
 
     def pictures(analysis: Any, film: Any) -> dict[Path, bytes]:

@@ -4,7 +4,7 @@ import contextlib
 import operator
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Self, SupportsIndex
+from typing import NamedTuple, Self, SupportsIndex
 
 from fluorox.core.errors import Damaged, InputError, OverLimit
 from fluorox.core.notices import Level, Notice, Remedy, Setting, as_notice
@@ -27,13 +27,23 @@ class DamagedFrame(InputError):
         self.frame = frame
 
 
+class Source(NamedTuple):
+    """All that decides a film's pixels, so that another process can open the same film."""
+
+    path: Path
+    channel: int | None = None
+    raw_size_px: tuple[int, int] | None = None
+
+
 class Film:
     """A sequence of 2-D grey frames, each read when asked for. Use it in a `with` block.
 
     `fps` is the true rate of the saved frames, or None where it is unknown. `header_fps` is the
-    rate that the camera was set to, and `playback_fps` a video's own. `times` are the camera's
-    time stamps, in s from the first frame. `names` are those of a folder's images, which may
-    differ from the first one's `height` and `width`. Open a film once in each process or thread.
+    rate that the camera was set to, and `playback_fps` a video's own. `clock` is when each
+    frame was taken, in periods from the first, if the file says; `times` is the same in s.
+    `scale` is the metres per pixel that the file states. `names` are those of a folder's images,
+    which may differ from the first one's `height` and `width`. Open a film once in each process
+    or thread.
     """
 
     format: str
@@ -42,9 +52,11 @@ class Film:
     fps: float | None = None
     header_fps: float | None = None
     playback_fps: float | None = None
-    times: FloatArray | None = None
+    clock: FloatArray | None = None
+    scale: float | None = None
     names: tuple[str, ...] | None = None
     warnings: tuple[str, ...] = ()
+    source: Source
     _count: int
 
     def __init__(self, path: Path) -> None:
@@ -62,6 +74,10 @@ class Film:
 
     def _read(self, index: int) -> Grey:
         raise NotImplementedError
+
+    @property
+    def times(self) -> FloatArray | None:
+        return None if self.clock is None or not self.fps else self.clock / self.fps
 
     def __len__(self) -> int:
         return self._count
@@ -134,7 +150,9 @@ class Film:
             )
 
     def _use_rate(self, rate: Rate) -> None:
-        self.fps, self.header_fps, self.times = rate.fps, rate.header_fps, rate.times
+        self.fps, self.header_fps = rate.fps, rate.header_fps
+        if rate.times is not None and rate.fps:
+            self.clock = rate.times * rate.fps
         for note in rate.notes:
             self._warn(note)
 
@@ -145,7 +163,6 @@ class Film:
                 "rate_differs",
                 remedy=Setting("fps"),
             )
-            self.times = None
         self.fps = float(fps)
 
 

@@ -8,12 +8,12 @@ from fluorox.core.notices import Setting
 from fluorox.io import images
 from fluorox.io.files import PathLike, existing_file
 from fluorox.io.films import norpix, phantom, photron, video
-from fluorox.io.films.film import DamagedFrame, Film
+from fluorox.io.films.film import DamagedFrame, Film, Source
 from fluorox.io.films.stills import Folder, Still, files_in, images_among
 from fluorox.io.films.tiff import TiffStack
 from fluorox.stats.arrays import require_positive
 
-__all__ = ["DamagedFrame", "Film", "is_film", "open_film"]
+__all__ = ["DamagedFrame", "Film", "Source", "is_film", "open_film", "reopen"]
 
 _HEADERS = (".cihx", ".cih", ".chd")
 _SIGNATURES = {
@@ -50,7 +50,13 @@ def is_film(path: PathLike) -> bool:
         return path.suffix.lower() in _SUFFIXES
 
 
-def open_film(path: PathLike, *, fps: float | None = None) -> Film:
+def open_film(
+    path: PathLike,
+    *,
+    fps: float | None = None,
+    channel: int | None = None,
+    raw_size_px: tuple[int, int] | None = None,
+) -> Film:
     """Open a camera file, video, TIFF stack, folder of images or single image.
 
     `fps` is the true rate of the saved frames, and wins over what the file says.
@@ -59,11 +65,16 @@ def open_film(path: PathLike, *, fps: float | None = None) -> Film:
     if fps is not None:
         require_positive(fps, "the frame rate")
     film = _open_folder(path) if path.is_dir() else _open_file(existing_file(path))
+    film.source = Source(path.absolute(), channel, raw_size_px)
     if fps is not None:
         film._override_rate(fps)
     if isinstance(film, Folder) and film.fps:
         film.check_numbering()
     return film
+
+
+def reopen(source: Source) -> Film:
+    return open_film(source.path, channel=source.channel, raw_size_px=source.raw_size_px)
 
 
 def _kind(path: Path) -> str | None:
@@ -156,7 +167,7 @@ def _take_rate(film: Film, header: Path) -> None:
             level="note",
         )
     if count and count != len(film):
-        film.times = None
+        film.clock = None
         film._warn(
             f"{header.name} lists {count} frames, and the film has {len(film)}. If frames were "
             f"skipped in the export, {rate.fps:g} frames/s is too high: give the true rate.",

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from fluorox.boiling.pool.correlations import fritz_diameter
 from fluorox.core.notices import Notice, as_notice, merged
@@ -50,6 +50,8 @@ class FilmSettings(Settings):
     heater_area_mm2: PositiveFloat | None = None
     keep_still: bool = False
     workers: PositiveInt = 1
+    channel: NonNegativeInt | None = None
+    raw_size_px: tuple[PositiveInt, PositiveInt] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,6 +131,8 @@ def _measure(
         wall_px=entry.wall_px,
         heater_area_m2=entry.heater_area_mm2 and entry.heater_area_mm2 / 1e6,
         keep_still=entry.keep_still,
+        channel=entry.channel,
+        raw_size_px=entry.raw_size_px,
     )
     analysis = bubbles_from_film(beside(campaign, entry.file), options, workers=entry.workers)
     notes += analysis.warnings

@@ -13,12 +13,13 @@ from fluorox.core.errors import InputError, needs
 from fluorox.core.notices import Setting
 from fluorox.io.files import PathLike, staged
 from fluorox.io.films.opening import Film, open_film
-from fluorox.io.stores import journal as film_journal
 from fluorox.io.stores.film import FilmStore, append_csv
+from fluorox.io.stores.journal import Journal
 from fluorox.stats.arrays import require_positive
 from fluorox.stats.uncertain import as_uncertain
 from fluorox.study.film.preparation import prepare_job
 from fluorox.study.film.results import FilmAnalysis, FilmOptions, track_columns
+from fluorox.study.film.summary import with_stated_scale
 from fluorox.study.film.tally import Tally
 from fluorox.study.film.workers import Job, Runner, Stretch, runner
 
@@ -52,7 +53,10 @@ def bubbles_from_film(
     targets = {name: Path(path) for name, path in named.items() if path is not None}
     rate = None if options.fps is None else float(as_uncertain(options.fps).value)
     with contextlib.ExitStack() as stack:
-        film = stack.enter_context(open_film(source, fps=rate))
+        film = stack.enter_context(
+            open_film(source, fps=rate, channel=options.channel, raw_size_px=options.raw_size_px)
+        )
+        options = with_stated_scale(options, film)
         tally, labelling = Tally(film, options), None
         if labels is not None or export_labels is not None:
             from fluorox.study.film.labelling import Labelling
@@ -61,21 +65,21 @@ def bubbles_from_film(
         run = stack.enter_context(runner(film, options.detection.mode, workers, scheduler))
         job, notes = prepare_job(
             film,
-            Path(source),
             options.detection,
             tally.wall,
             is_film=tally.is_film,
             keep_still=options.keep_still,
         )
-        folder = stack.enter_context(film_journal.work_folder(job.key))
-        with contextlib.closing(_Tables(folder, set(targets))) as tables:
-            for start, stretch, earlier in _stretches(folder, job, len(film), run):
+        journal = stack.enter_context(Journal(job.key))
+        folder = journal.folder
+        with journal.room_needed(), contextlib.closing(_Tables(folder, set(targets))) as tables:
+            for start, stretch, earlier in _stretches(journal, job, len(film), run):
                 tables.append("detections", tally.add(start, stretch))
                 if labelling:
                     labelling.add(start, stretch)
                 if progress:
                     progress(start + len(stretch["sums"]), len(film), earlier)
-            analysis, tracks = tally.finish(job, [*options.warnings, *notes])
+            analysis, tracks = tally.finish(job, [*options.warnings, *notes, *journal.notes])
             if labelling:
                 said = (*analysis.warnings, *labelling.notices)
                 analysis = replace(analysis, score=labelling.score, warnings=said)
@@ -107,13 +111,13 @@ def _checked(options: FilmOptions, tables_of_tracks: PathLike | None) -> FilmOpt
 
 
 def _stretches(
-    folder: Path, job: Job, frames: int, run: Runner
+    journal: Journal, job: Job, frames: int, run: Runner
 ) -> Iterator[tuple[int, Stretch, bool]]:
     starts, done = range(0, frames, job.stretch_frames), 0
-    for done, stretch in enumerate(film_journal.replay(folder), 1):
+    for done, stretch in enumerate(journal.replay(), 1):
         yield starts[done - 1], stretch, True
     for start, stretch in zip(starts[done:], run(job, starts[done:]), strict=True):
-        film_journal.append(folder, stretch)
+        journal.append(stretch)
         yield start, stretch, False
 
 

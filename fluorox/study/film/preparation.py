@@ -3,7 +3,6 @@
 import contextlib
 import hashlib
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from scipy import ndimage
@@ -26,7 +25,6 @@ _BEHIND_WALL_PX = 2  # left in view, so that a dome's centre on the wall's line 
 
 def prepare_job(
     film: Film,
-    source: Path,
     settings: DetectionSettings,
     wall: Wall | None,
     *,
@@ -35,7 +33,7 @@ def prepare_job(
 ) -> tuple[Job, list[str]]:
     """The job, and warnings about what it will leave out."""
     mark = _first_mark(film)
-    trial = Job("", source.absolute(), mark, settings, 1, is_film)
+    trial = Job("", film.source, mark, settings, 1, is_film)
     # This refuses bad settings at once, and shows in the key if the detector has changed.
     found = detect_stretch(film, trial, mark[1])["detections"] if len(film) > 1 else np.zeros(0)
 
@@ -114,7 +112,7 @@ def _within(settings: DetectionSettings, liquid: np.ndarray) -> DetectionSetting
 def _key(film: Film, job: Job, found: np.ndarray) -> str:
     """Changes with the files, with any setting that bears on a detection, and with fluorox."""
     digest = hashlib.sha256(
-        repr((__version__, job.mark, job.stretch_frames, job.one_view)).encode()
+        repr((__version__, job.source[1:], job.mark, job.stretch_frames, job.one_view)).encode()
     )
     for file in film.files:
         state = file.stat()

@@ -24,7 +24,8 @@ class FilmOptions:
 
     `wall_px` is two points on the wall, (x1, y1, x2, y2). `heater_area_m2` is the area whose sites
     are in view. `keep_still` measures what stands still too, in place of removing it.
-    `warnings` about these inputs are passed on to the result.
+    `warnings` about these inputs are passed on to the result. `channel` and `raw_size_px` are
+    as in `open_film`. Without a `scale`, the one that the file states is used.
     """
 
     detection: DetectionSettings = field(default_factory=DetectionSettings)
@@ -35,6 +36,8 @@ class FilmOptions:
     heater_area_m2: Quantity | None = None
     keep_still: bool = False
     warnings: tuple[str, ...] = ()
+    channel: int | None = None
+    raw_size_px: tuple[int, int] | None = None
 
 
 def detection_settings(

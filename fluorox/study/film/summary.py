@@ -1,18 +1,23 @@
 """What a film holds, before anything is measured."""
 
-from dataclasses import dataclass
-from typing import Annotated, Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 
-from fluorox.core.notices import Notice, Setting
+from fluorox.core.notices import Notice, Setting, note
 from fluorox.core.result import Result
 from fluorox.io.files import PathLike
 from fluorox.io.films.opening import DamagedFrame, Film, open_film
 from fluorox.io.images import Grey
 from fluorox.stats.arrays import first_few
+from fluorox.stats.uncertain import as_uncertain
+
+if TYPE_CHECKING:
+    from fluorox.study.film.results import FilmOptions
 
 _PREVIEWS = 4
+_SAME_SCALE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,6 +80,23 @@ def summarise_film(path: PathLike, *, fps: float | None = None) -> FilmSummary:
             tuple(previews.values()),
             (*film.warnings, *_rate_warning(film), *_damage_warning(film, damaged)),
         )
+
+
+def with_stated_scale(options: "FilmOptions", film: Film) -> "FilmOptions":
+    """The scale that the file states stands in for a missing one, and checks a given one."""
+    if film.scale is None:
+        return options
+    stated = f"{1e6 * film.scale:.5g} µm a pixel"
+    if options.scale is None:
+        text = f"the scale is the file's own, {stated}, and is taken as exact."
+        said = note("scale_from_file", text, Setting("scale")).about(film.path)
+        return replace(options, scale=film.scale, warnings=(*options.warnings, said))
+    given = float(as_uncertain(options.scale).value)
+    if abs(given / film.scale - 1) <= _SAME_SCALE:
+        return options
+    text = f"{1e6 * given:.5g} µm a pixel is used as given, but the file says {stated}."
+    said = Notice("scale_differs", text, Setting("scale")).about(film.path)
+    return replace(options, warnings=(*options.warnings, said))
 
 
 def _rate_warning(film: Film) -> list[str]:

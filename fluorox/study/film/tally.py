@@ -37,8 +37,8 @@ class Tally:
         self._scale = _optional(options.scale)
         self._fps = _optional(film.fps if options.fps is None else options.fps)
         self._times: np.ndarray | None = None
-        if film.times is not None and film.fps and np.all(np.diff(film.times) > 0):
-            self._times = film.times * film.fps
+        if film.clock is not None and np.all(np.diff(film.clock) > 0):
+            self._times = film.clock
         self._tracker, self._tracks = Tracker(), list[np.ndarray]()
         self._sums = np.zeros((min(len(film), MOST_BLOCKS), SUMS_LENGTH))
         self._watched = np.zeros((len(self._sums), 3))  # frames, detections, their volume

@@ -8,13 +8,13 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -26,7 +26,7 @@ from fluorox.film.detection import find_bubbles
 from fluorox.film.detectors.notices import is_doubtful
 from fluorox.film.statistics import SUMS_LENGTH, image_sums
 from fluorox.film.synthetic.stills import render_bubbles
-from fluorox.io.films.opening import DamagedFrame, Film, open_film
+from fluorox.io.films.opening import DamagedFrame, Film, Source, reopen
 
 MOST_WORKERS = 61  # as many as Windows allows in one pool
 DETECTION = np.dtype(
@@ -35,6 +35,7 @@ DETECTION = np.dtype(
 )
 _QUEUED = 3  # stretches for each worker, so that none waits for its next
 _CONNECT_S = 15
+_WORKERLESS_S = 20.0
 _JUDGED_FRAMES, _JUDGED_EVERY = 25, 10  # of a film, whose frames are much alike
 _RESUME = "Repeat the command to go on from where it stopped."
 
@@ -48,7 +49,7 @@ class Job:
     """All that a worker needs. It opens the film itself, so no frame is sent."""
 
     key: str
-    source: Path
+    source: Source
     mark: tuple[int, int, int]
     settings: DetectionSettings
     stretch_frames: int
@@ -178,14 +179,34 @@ def _on_cluster(client: Any, job: Job, starts: Sequence[int]) -> Iterator[Stretc
         for start in starts:
             pending.append(client.submit(_work, shared, start, pure=False, priority=-start))
             while len(pending) > _QUEUED * (1 + sum(client.nthreads().values())):
-                yield pending.popleft().result()
+                yield _awaited(client, pending.popleft())
         while pending:
-            yield pending.popleft().result()
+            yield _awaited(client, pending.popleft())
     except (KilledWorker, CancelledError, ImportError, OSError) as error:
         raise InputError(
             f"the cluster failed ({error}). Check that its workers have this version of fluorox, "
             f"and enough memory. {_RESUME}"
         ) from None
+
+
+def _awaited(client: Any, future: Any) -> Stretch:
+    """Dask itself waits for ever on a scheduler that has no workers, or has lost them all."""
+    staffed = time.monotonic()
+    while True:
+        try:
+            return future.result(timeout=_WORKERLESS_S / 10)
+        except TimeoutError:
+            if future.status == "error":
+                return future.result()
+        if client.nthreads():
+            staffed = time.monotonic()
+        elif time.monotonic() - staffed > _WORKERLESS_S:
+            address = client.scheduler.address
+            raise InputError(
+                f"the Dask scheduler at {address} has had no workers for {_WORKERLESS_S:g} s. "
+                f"Start some, as with: dask worker {address}. {_RESUME}",
+                code="no_workers",
+            )
 
 
 def _same(job: Job) -> Job:
@@ -201,9 +222,9 @@ def _work(job: Job, start: int) -> Stretch:
             _opened.film.close()
         _opened.key = None
         try:
-            _opened.film = film = open_film(job.source)
+            _opened.film = film = reopen(job.source)
             if len(film) != job.mark[0] or film_mark(film, job.mark[1]) != job.mark:
-                raise InputError(f"{job.source} is another film there.")
+                raise InputError(f"{job.source.path} is another film there.")
         except InputError as error:
             raise InputError(
                 f"a worker cannot use the film: {error} Every worker must see it at the same path."
