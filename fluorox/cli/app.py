@@ -15,6 +15,7 @@ from fluorox.cli.output import Drawn, Shown, finish
 from fluorox.cli.spelling import spelling
 from fluorox.cli.terminal import say
 from fluorox.core.errors import InputError
+from fluorox.core.notices import as_notice, with_remedy
 
 BAD_INPUT = 2
 
@@ -53,14 +54,19 @@ def _completed(command: Callable[..., Shown | None]) -> Callable[..., None]:
     shared = [p for p in _SHARED[own.return_annotation] if p.name not in own.parameters]
 
     def run(context: typer.Context, **given: Any) -> None:
+        from fluorox.core.ranges import collected_warnings
         from fluorox.io.files import files_read
 
         how = {parameter.name: given.pop(parameter.name) for parameter in shared}
         flags = [flag for p in context.command.params for flag in (*p.opts, *p.secondary_opts)]
         spell = spelling(str(context.command.name), flags)
         try:
-            with files_read():
-                if shown := command(**given):
+            with files_read(), collected_warnings() as doubts:
+                shown = command(**given)
+                for doubt in map(as_notice, doubts):  # those that no result took up
+                    text = with_remedy(doubt, doubt.remedy, spell)
+                    say(f"{doubt.level.title()}: {text}", sys.stderr)
+                if shown:
                     finish(shown, spell, **how)
             return
         except InputError as error:

@@ -13,6 +13,7 @@ from fluorox.core.errors import InputError
 
 if TYPE_CHECKING:
     from fluorox.fluids.mixtures import FluidPair
+    from fluorox.fluids.refrigerants import catalogue, supplied
     from fluorox.stats.uncertain import Uncertain
 
 
@@ -39,7 +40,7 @@ def _figure_name(path: Path | None) -> Path | None:
 
 
 _REFRIGERANT = typer.Option(
-    "--refrigerant", metavar="NAME", help="A name that CoolProp knows, such as R134a."
+    "--refrigerant", metavar="NAME", help="Such as R134a, R1233zd(E) or R515B."
 )
 _LUBRICANT = typer.Option(
     "--lubricant", metavar="NAME", help="A built-in name, such as DE589, or a TOML file."
@@ -70,6 +71,15 @@ Refrigerant = Annotated[str, _REFRIGERANT]
 Lubricant = Annotated[str, _LUBRICANT]
 OptionalRefrigerant = Annotated[str | None, _REFRIGERANT]
 OptionalLubricant = Annotated[str | None, _LUBRICANT]
+Properties = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--property",
+        metavar="NAME=VALUE",
+        help="The refrigerant's, in SI, in place of CoolProp's: surface_tension=0.011. Also its "
+        "uncertainty, surface_tension_u=, or a table against temperature, file=. Repeats.",
+    ),
+]
 Beta = Annotated[
     float | None, number("--beta-per-K", "Temperature coefficient β, in place of the lubricant's.")
 ]
@@ -99,12 +109,45 @@ def column_names(pairs: list[str] | None) -> dict[str, str]:
     }
 
 
-def optional_fluids(refrigerant: str | None, lubricant: str | None) -> FluidPair | None:
-    if refrigerant is None and lubricant is None:
+def named_values(pairs: list[str] | None, flag: str) -> dict[str, str]:
+    values = {}
+    for pair in pairs or []:
+        name, equals, value = (part.strip() for part in pair.partition("="))
+        if not equals or name in values:
+            raise InputError(f"{flag} {pair} needs the form NAME=VALUE, once for each name.")
+        values[name] = value
+    return values
+
+
+def properties_of(pairs: list[str] | None) -> supplied.Properties:
+    texts = named_values(pairs, "--property")
+    file, numbers = texts.pop("file", None), {}
+    for name, text in texts.items():
+        try:
+            numbers[name] = float(text)
+        except ValueError:
+            raise InputError(
+                f"--property {name}={text} needs a plain number, in SI units."
+            ) from None
+    if file is None:
+        return numbers
+    from fluorox.io.tables.properties import read_properties
+
+    return read_properties(file, numbers)
+
+
+def refrigerant_of(name: str, properties: list[str] | None) -> catalogue.Refrigerant:
+    return fluorox.fluids.refrigerant(name, properties_of(properties))
+
+
+def optional_fluids(
+    refrigerant: str | None, lubricant: str | None, properties: list[str] | None = None
+) -> FluidPair | None:
+    if refrigerant is None and lubricant is None and not properties:
         return None
     if refrigerant is None or lubricant is None:
         raise InputError("give both --refrigerant and --lubricant. No fluid is ever assumed.")
-    return fluorox.io.load_fluids(refrigerant, lubricant)
+    return fluorox.io.load_fluids(refrigerant, lubricant, properties_of(properties))
 
 
 def optional_beta(value: float | None, u: float) -> Uncertain | None:

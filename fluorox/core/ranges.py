@@ -2,8 +2,11 @@
 
 import contextlib
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
+from dataclasses import replace
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +14,8 @@ from numpy.typing import ArrayLike
 from fluorox.core.errors import RangeWarning
 from fluorox.core.notices import Notice, Notices, Remedy, as_notice, with_remedy
 
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result", bound=Any)
 _collected: ContextVar[Notices | None] = ContextVar("collected", default=None)
 
 
@@ -46,3 +51,16 @@ def collected_warnings() -> Iterator[Notices]:
         yield collected
     finally:
         _collected.reset(token)
+
+
+def keeps_warnings(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """For a function that returns a result: what `warn` says meanwhile joins its `warnings`."""
+
+    @wraps(function)
+    def keeping(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        with collected_warnings() as collected:
+            result = function(*arguments, **keywords)
+        new = [notice for notice in collected if notice not in result.warnings]
+        return replace(result, warnings=(*result.warnings, *new)) if new else result
+
+    return keeping

@@ -7,6 +7,7 @@ import numpy as np
 
 from fluorox.core.errors import InputError
 from fluorox.core.notices import Notices, note
+from fluorox.core.ranges import keeps_warnings
 from fluorox.core.result import Result
 from fluorox.excess.surface_density import ExcessLayer
 from fluorox.fluids.mixtures import FluidPair
@@ -71,6 +72,7 @@ def property_group(
     return oil_share * capillary * x ** exponents[0] / (1 - x) * pressure ** exponents[1]
 
 
+@keeps_warnings
 def fit_dimensionless(
     *layers: ExcessLayer,
     equation: int = 5,

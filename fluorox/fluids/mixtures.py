@@ -1,11 +1,12 @@
 """Density and oil concentration of a liquid refrigerant with lubricant in it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from fluorox.core.errors import InputError
 from fluorox.fluids.lubricants import Lubricant
-from fluorox.fluids.refrigerants.catalogue import Refrigerant
+from fluorox.fluids.refrigerants.catalogue import Refrigerant, refrigerant
+from fluorox.fluids.refrigerants.supplied import Properties
 from fluorox.stats.arrays import require_fraction
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, value_of
 
@@ -37,6 +38,10 @@ class FluidPair:
 
     def __str__(self) -> str:
         return f"{self.refrigerant.name}/{self.lubricant.name}"
+
+    def with_properties(self, properties: Properties) -> "FluidPair":
+        """The pair, with properties of its refrigerant supplied as `refrigerant` takes them."""
+        return replace(self, refrigerant=refrigerant(self.refrigerant, properties))
 
     def density(
         self, mass_fraction: Quantity, temperature_K: Quantity, rule: DensityRule = "mass-weighted"

@@ -1,12 +1,12 @@
 """The oil fraction in a rig, from a density meter, a weighed sample or a bubble point."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 import numpy as np
 
 from fluorox.core.notices import note
-from fluorox.core.ranges import check_range, collected_warnings, warn
+from fluorox.core.ranges import check_range, collected_warnings, keeps_warnings, warn
 from fluorox.core.result import Result
 from fluorox.fluids.bubble_point import oil_fraction_at_bubble_point
 from fluorox.fluids.refrigerants import coolprop
@@ -33,6 +33,7 @@ class OilFraction(Result):
         return rows | {f"u from {name}": u for name, u in self.oil_fraction.budget().items()}
 
 
+@keeps_warnings
 def oil_fraction_from_density(
     fluid: str | Refrigerant,
     density_kg_m3: Quantity,
@@ -51,7 +52,10 @@ def oil_fraction_from_density(
     require_positive(value_of(density_kg_m3), "the density")
     require_positive(value_of(pressure_Pa), "the absolute pressure")
     saturated = fluid.saturated("liquid_density", temperature)
-    compression = _compressed_density(fluid, temperature, as_uncertain(pressure_Pa)) - saturated
+    # Both ends of the compression are CoolProp's, or it would undo a supplied density.
+    plain = replace(fluid, supplied=())
+    compression = _compressed_density(plain, temperature, as_uncertain(pressure_Pa))
+    compression -= plain.saturated("liquid_density", temperature)
     pure = saturated if refrigerant_density_kg_m3 is None else refrigerant_density_kg_m3
     mixture, contrast = density_kg_m3 - compression, pure - as_uncertain(oil_density_kg_m3)
     refuse(

@@ -41,6 +41,7 @@ def command(
     ] = 0.0,
     beta: options.Beta = None,
     beta_u: options.BetaU = 0.0,
+    properties: options.Properties = None,
     column: options.Columns = None,
 ) -> Drawn:
     """Find I_oe/I_ob, the share of the light that reaches the wall.
@@ -56,7 +57,7 @@ def command(
     """
     result = fluorox.study.absorption_from_file(
         file,
-        fluorox.io.load_fluids(refrigerant, lubricant),
+        fluorox.io.load_fluids(refrigerant, lubricant, options.properties_of(properties)),
         mass_fraction=mass_fraction,
         temperature_K=temperature,
         to_mass_fraction=to_mass_fraction,

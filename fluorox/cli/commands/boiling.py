@@ -49,6 +49,7 @@ def command(
     length: Annotated[
         float | None, number("--plate-length-mm", "Area over perimeter; adds natural convection.")
     ] = None,
+    properties: options.Properties = None,
     column: options.Columns = None,
     csv: options.Csv = None,
 ) -> Drawn:
@@ -64,6 +65,7 @@ def command(
       fluorox boiling study/boiling_curves.csv --between-kW-m2 15 82
     """
     wanted = any(given is not None for given in (refrigerant, temperature, roughness, length))
+    wanted = wanted or bool(properties)
     if wanted and (refrigerant is None or temperature is None):
         raise InputError("the correlations need both --refrigerant and --temperature-K.")
     result = fluorox.study.boiling_from_file(
@@ -75,10 +77,10 @@ def command(
         between_W_m2=between and (1e3 * between[0], 1e3 * between[1]),
         columns=options.column_names(column),
     )
-    if temperature is not None:
+    if refrigerant is not None and temperature is not None:
         result = fluorox.study.with_correlations(
             result,
-            fluorox.fluids.saturation(refrigerant, temperature),
+            fluorox.fluids.saturation(options.refrigerant_of(refrigerant, properties), temperature),
             roughness_m=1e-6 if roughness is None else roughness / 1e6,
             plate_length_m=length and length / 1e3,
         )

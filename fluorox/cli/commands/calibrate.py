@@ -47,6 +47,7 @@ def command(
     bandwidth: spectrum_options.Bandwidth = None,
     blank: spectrum_options.Blank = None,
     baseline: spectrum_options.Baseline = None,
+    properties: options.Properties = None,
     column: options.Columns = None,
 ) -> Drawn:
     """Fit intensity against concentration (Beer-Lambert-Bougher).
@@ -62,7 +63,7 @@ def command(
 
     calibration = fluorox.study.calibration_from_file(
         file,
-        options.optional_fluids(refrigerant, lubricant),
+        options.optional_fluids(refrigerant, lubricant, properties),
         jar_volume_mL=jar_volume,
         model=model,
         offset=offset,

@@ -48,6 +48,7 @@ def command(
     drop_outliers: Annotated[
         bool, typer.Option("--drop-outliers", help="Leave outliers out of that fit.")
     ] = False,
+    properties: options.Properties = None,
     column: options.Columns = None,
     csv: options.Csv = None,
 ) -> Drawn:
@@ -75,6 +76,7 @@ def command(
         equation=equation,
         fit_exponents=fit_exponents,
         drop_outliers=drop_outliers,
+        properties=options.properties_of(properties),
         columns=options.column_names(column),
     )
     return Drawn(analysis, csv=csv)

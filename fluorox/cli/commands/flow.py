@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -7,6 +7,7 @@ import fluorox
 from fluorox.cli import oil_options, options
 from fluorox.cli.options import number
 from fluorox.cli.output import Drawn
+from fluorox.core.errors import InputError
 
 app = typer.Typer(
     help="Boiling in a horizontal tube: predict it, reduce a rig's log, or rank the correlations.",
@@ -15,6 +16,16 @@ app = typer.Typer(
 
 _TEMPERATURE = number("--temperature-K", "Saturation temperature of the oil-free fluid.")
 _DIAMETER = number("--diameter-mm", "Inside diameter.")
+
+
+def _fluid(name: str | None, pairs: list[str] | None) -> tuple[Any, dict[str, Any]]:
+    """The correlations take plain numbers, even with no fluid. The rest must go with a fluid."""
+    given = options.properties_of(pairs)
+    if all(isinstance(value, float) and not key.endswith("_u") for key, value in given.items()):
+        return name, dict(given)
+    if name is None:
+        raise InputError("a table of properties, or an uncertainty, needs --refrigerant too.")
+    return fluorox.fluids.refrigerant(name, given), {}
 
 
 @app.command()
@@ -27,7 +38,7 @@ def predict(
         list[float], number("--quality", "Vapour over the whole flow, by mass. Repeats.")
     ],
     refrigerant: options.OptionalRefrigerant = None,
-    properties: oil_options.Properties = None,
+    properties: options.Properties = None,
     kandlikar_factor: oil_options.KandlikarFactor = None,
     oil_fraction: oil_options.OilFraction = None,
     lubricant: options.OptionalLubricant = None,
@@ -44,10 +55,9 @@ def predict(
       fluorox flow predict --refrigerant R134a --temperature-K 278 --mass-flux 300
         --heat-flux 10000 --diameter-mm 8 --quality 0.4
     """
+    fluid, numbers = _fluid(refrigerant, properties)
     flow = fluorox.boiling.tube_flow(
-        fluorox.fluids.saturation(
-            refrigerant, temperature, **oil_options.properties_of(properties)
-        ),
+        fluorox.fluids.saturation(fluid, temperature, **numbers),
         mass_flux,
         heat_flux,
         diameter / 1e3,
@@ -101,6 +111,7 @@ def reduce(
     reference_refrigerant: Annotated[
         str | None, typer.Option(metavar="NAME", help="Their fluid, if it is another.")
     ] = None,
+    properties: options.Properties = None,
     column: options.Columns = None,
     csv: options.Csv = None,
 ) -> Drawn:
@@ -119,8 +130,8 @@ def reduce(
     rig = fluorox.boiling.Rig(
         diameter / 1e3,
         length / 1e3,
-        bias=oil_options.named_values(bias, "--bias"),
-        precision=oil_options.named_values(precision, "--precision"),
+        bias=options.named_values(bias, "--bias"),
+        precision=options.named_values(precision, "--precision"),
         precision_dof=float("inf") if dof is None else dof,
         heat_loss=heat_loss,
         outer_diameter_m=outer_diameter and outer_diameter / 1e3,
@@ -128,7 +139,7 @@ def reduce(
     )
     result = fluorox.study.flow_from_file(
         file,
-        refrigerant,
+        options.refrigerant_of(refrigerant, properties),
         rig,
         oil_fraction=oil_fraction,
         oil=oil_options.oil_of(lubricant, specific_gravity),
@@ -145,7 +156,7 @@ def rank(
     refrigerant: options.OptionalRefrigerant = None,
     diameter: Annotated[float | None, _DIAMETER] = None,
     temperature: Annotated[float | None, _TEMPERATURE] = None,
-    properties: oil_options.Properties = None,
+    properties: options.Properties = None,
     kandlikar_factor: oil_options.KandlikarFactor = None,
     oil_fraction: oil_options.OilFraction = None,
     lubricant: options.OptionalLubricant = None,
@@ -166,9 +177,10 @@ def rank(
     Example:
       fluorox flow rank samples/flow_measured.csv --refrigerant R410A --diameter-mm 8
     """
+    fluid, numbers = _fluid(refrigerant, properties)
     result = fluorox.study.flow_ranking_from_file(
         file,
-        refrigerant,
+        fluid,
         diameter_m=diameter and diameter / 1e3,
         temperature_K=temperature,
         oil_fraction=oil_fraction,
@@ -176,7 +188,7 @@ def rank(
             lubricant, specific_gravity, viscosity, conductivity, surface_tension
         ),
         kandlikar_factor=kandlikar_factor,
-        properties=oil_options.properties_of(properties),
+        properties=numbers,
         columns=options.column_names(column),
     )
     return Drawn(result, csv=csv)

@@ -24,6 +24,7 @@ def command(
     superheat: Annotated[
         float, number("--superheat-K", "The wall's, for the error in h that ignoring oil makes.")
     ] = 5.0,
+    properties: options.Properties = None,
     csv: options.Csv = None,
 ) -> Drawn:
     """Bubble point and enthalpy of a refrigerant or a blend as it evaporates, with or without oil.
@@ -36,7 +37,7 @@ def command(
     """
     from fluorox.core.ranges import collected_warnings
 
-    fluid, inlet = fluorox.fluids.refrigerant(refrigerant), oil_fraction or 0.0
+    fluid, inlet = options.refrigerant_of(refrigerant, properties), oil_fraction or 0.0
     if pressure is not None and bubble is None:
         pressure_Pa = pressure * 1e3
     elif bubble is not None and pressure is None:

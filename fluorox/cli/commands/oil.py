@@ -39,6 +39,7 @@ def meter(
         number("--refrigerant-density-kg-m3", "Of the saturated liquid, in place of CoolProp's."),
     ] = None,
     pure_u: Annotated[float, number("--refrigerant-density-u-kg-m3", _U)] = 0.0,
+    properties: options.Properties = None,
 ) -> Drawn:
     """From the density of the subcooled liquid, corrected for its compression.
 
@@ -51,7 +52,7 @@ def meter(
     if (data_sheet is None) == (lubricant is None):
         raise InputError("give either --lubricant or --oil-density-kg-m3.")
     result = fluorox.study.oil_fraction_from_meter(
-        refrigerant,
+        options.refrigerant_of(refrigerant, properties),
         fluorox.stats.measured(density, density_u, "density"),
         fluorox.stats.measured(temperature, temperature_u, "temperature"),
         1e3 * fluorox.stats.measured(pressure, pressure_u, "pressure"),
@@ -85,6 +86,7 @@ def bubble_point(
     pressure: Pressure,
     temperature_u: TemperatureU = 0.0,
     pressure_u: PressureU = 0.0,
+    properties: options.Properties = None,
 ) -> Drawn:
     """From the temperature and pressure of a liquid that just boils, as in a sump.
 
@@ -94,4 +96,5 @@ def bubble_point(
     """
     kelvin = fluorox.stats.measured(temperature, temperature_u, "temperature")
     pascal = 1e3 * fluorox.stats.measured(pressure, pressure_u, "pressure")
-    return Drawn(fluorox.fluids.oil_fraction_from_bubble_point(refrigerant, kelvin, pascal))
+    fluid = options.refrigerant_of(refrigerant, properties)
+    return Drawn(fluorox.fluids.oil_fraction_from_bubble_point(fluid, kelvin, pascal))

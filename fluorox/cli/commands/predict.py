@@ -20,6 +20,7 @@ def command(
         Path | None,
         typer.Option(metavar="RESULTS.h5", help="Use a study's constant, not the published one."),
     ] = None,
+    properties: options.Properties = None,
 ) -> Drawn:
     """Predict Γ, bubble radius and oil per bubble at a new condition.
 
@@ -33,5 +34,5 @@ def command(
         raise InputError(
             f"{results} has no dimensionless Γ. Leave --results out to use the published one."
         )
-    fluids = fluorox.io.load_fluids(refrigerant, lubricant)
+    fluids = fluorox.io.load_fluids(refrigerant, lubricant, options.properties_of(properties))
     return Drawn(fluorox.excess.predict_excess(fluids, mass_fraction, temperature, superheat, fit))

@@ -42,6 +42,7 @@ def new(
     log: Log,
     refrigerant: options.OptionalRefrigerant = None,
     lubricant: options.OptionalLubricant = None,
+    properties: options.Properties = None,
     jar_volume: JarVolume = None,
     unit: Annotated[str, typer.Option(metavar="TEXT", help="Of a dye's concentration.")] = "",
     model: Model = None,
@@ -63,7 +64,7 @@ def new(
     """
     session = fluorox.study.Session.new(
         log,
-        options.optional_fluids(refrigerant, lubricant),
+        options.optional_fluids(refrigerant, lubricant, properties),
         concentration_unit=unit,
         jar_volume_mL=jar_volume,
         model=model or "curve",

@@ -2,28 +2,40 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cache
-from typing import Annotated
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fluorox.core.errors import InputError, did_you_mean
 from fluorox.core.notices import Setting
-from fluorox.fluids.refrigerants import coolprop
+from fluorox.core.ranges import warn
+from fluorox.fluids.refrigerants import coolprop, estimates
+from fluorox.fluids.refrigerants.blends import BLENDS
 from fluorox.fluids.refrigerants.cache import cached
 from fluorox.fluids.refrigerants.compositions import parse_composition
 from fluorox.fluids.refrigerants.curves import Curve, curve
+from fluorox.fluids.refrigerants.supplied import (
+    CONSTANTS,
+    KINDS,
+    Properties,
+    Supplied,
+    merged_properties,
+)
+from fluorox.fluids.refrigerants.supplied import MissingProperty as MissingProperty
 from fluorox.stats.arrays import FloatArray, floats, refuse, require_positive
+from fluorox.stats.inputs import fingerprint, measured
 from fluorox.stats.uncertain import Quantity, Uncertain, linearised, value_of
 
 ZERO_CELSIUS = 273.15
+_STEP_K = 1e-3
 
 
 @dataclass(frozen=True)
 class Refrigerant:
-    """A fluid that CoolProp knows. Get one from `refrigerant("R134a")`."""
+    """A fluid, with any properties supplied for it. Get one from `refrigerant("R134a")`."""
 
     name: str
     coolprop_name: str
@@ -31,6 +43,8 @@ class Refrigerant:
     lowest_temperature: Annotated[float, "K"]
     critical_temperature: Annotated[float, "K"]
     critical_pressure: Annotated[float, "Pa"]
+    supplied: tuple[Supplied, ...] = ()
+    modelled: bool = True  # if not, CoolProp knows only its components
 
     def saturated(self, quantity: str, temperature_K: Quantity) -> Uncertain:
         """A property at saturation, in SI units, carrying the temperature's uncertainty.
@@ -38,29 +52,40 @@ class Refrigerant:
         `quantity` is `pressure`, `dew_pressure`, `latent_heat`, `surface_tension`,
         `liquid_expansion`, or `liquid_` or `vapor_` and then `density`, `enthalpy`,
         `specific_heat`, `viscosity` or `conductivity`.
-        The uncertainty of CoolProp's own equations is not counted.
+        A supplied value comes first, then CoolProp's, whose uncertainty is not counted. What both
+        lack is estimated where that can be done, with a warning and an uncertainty.
         """
-        if quantity == "latent_heat":
-            vapor = self.saturated("vapor_enthalpy", temperature_K)
-            return vapor - self.saturated("liquid_enthalpy", temperature_K)
-        if quantity not in coolprop.PROPERTIES:
+        if quantity not in (*coolprop.PROPERTIES, "latent_heat"):
             hint = did_you_mean(quantity, [*coolprop.PROPERTIES, "latent_heat"])
             raise InputError(f"there is no saturation property {quantity!r}.{hint}")
-
         temperature = value_of(temperature_K)
         self.check_temperature(temperature)
-        table = self._curve(quantity)
-        values = table(temperature)
+        if own := self._own(quantity):
+            found = own.at(temperature_K)
+            own.compare(temperature, self._modelled(quantity, temperature), self.name)
+            if quantity == "pressure" and not self.modelled and not self._own("critical_pressure"):
+                warn(
+                    f"The critical pressure of {self.name} is the mean of its components' (Kay's "
+                    "rule), which may be 15 % off. Supply critical_pressure.",
+                    "estimated_property",
+                    Setting("properties"),
+                )
+            return found
+        if quantity == "vapor_enthalpy" and self._own("latent_heat"):
+            liquid = self.saturated("liquid_enthalpy", temperature_K)
+            return liquid + self.saturated("latent_heat", temperature_K)
+
+        values = self._modelled(quantity, temperature)
         lacking = np.isnan(values) & ~np.isnan(temperature)
-        if lacking.any():
-            raise MissingProperty(
-                f"CoolProp has no reliable {quantity.replace('_', ' ')} for {self.name} at "
-                f"{temperature[lacking][0]:g} K. Supply your own value.",
-                remedy=Setting("properties"),
-            )
+        slopes = None
         if isinstance(temperature_K, Uncertain):
-            return linearised(values, (temperature_K, table(temperature, slope=True)))
-        return Uncertain(values)
+            slopes = self._modelled(quantity, temperature, slope=True)
+        if lacking.any():
+            return self._completed(quantity, temperature_K, values, slopes)
+        found = Uncertain(values) if slopes is None else linearised(values, (temperature_K, slopes))
+        if quantity == "dew_pressure" and (own := self._own("pressure")):
+            return found * own.at(temperature_K) / self._modelled("pressure", temperature)
+        return found
 
     def saturation_temperature(self, pressure_Pa: Quantity, *, dew: bool = False) -> Uncertain:
         """The boiling point, in K, at an absolute pressure: a blend's bubble or `dew` point."""
@@ -74,6 +99,15 @@ class Refrigerant:
                 f"{self.critical_pressure / 1e3:.5g} kPa. Check the value, its unit and the fluid."
             ),
         )
+        if own := self._own("pressure"):
+            temperature = own.temperature_of(pressure)
+            found = linearised(temperature, (pressure_Pa, 1 / self.pressure_slope(temperature)))
+            if not dew:
+                return found
+            boiling_point = replace(self, supplied=()).saturation_temperature
+            return found + (boiling_point(pressure, dew=True) - boiling_point(pressure))
+        if not self.modelled:
+            raise self._missing("pressure")
         table = self._curve("dew_pressure" if dew else "pressure")
         temperature = table.inverse(pressure)
         refuse(
@@ -89,7 +123,64 @@ class Refrigerant:
     def pressure_slope(self, temperature_K: ArrayLike) -> FloatArray:
         """dp/dT along the saturation curve, in Pa/K."""
         self.check_temperature(temperature_K)
-        return self._curve("pressure")(floats(temperature_K), slope=True)
+        if own := self._own("pressure"):
+            own.require_curve()
+            return own.with_slope(floats(temperature_K))[1]
+        return self._modelled("pressure", floats(temperature_K), slope=True)
+
+    def _completed(
+        self, quantity: str, temperature_K: Quantity, values: FloatArray, slopes: FloatArray | None
+    ) -> Uncertain:
+        """CoolProp's `values`, with estimates where it has none."""
+        temperature = value_of(temperature_K)
+        lacking = np.isnan(values) & ~np.isnan(temperature)
+        if quantity not in estimates.METHODS:
+            raise self._missing(quantity, temperature[lacking][0])
+        at = partial(estimates.estimate, self.coolprop_name, self.critical_temperature, quantity)
+        estimated = at(temperature)
+        if (hopeless := lacking & np.isnan(estimated)).any():
+            raise self._missing(quantity, temperature[hopeless][0])
+
+        label, relative_u = quantity.replace("_", " "), estimates.METHODS[quantity].relative_u
+        warn(
+            f"CoolProp has no {label} for {self.name}. It is estimated by "
+            f"{estimates.method_name(self.coolprop_name, quantity)}, with a standard uncertainty "
+            f"of {100 * relative_u:.0f} %. Supply {quantity} if you know it.",
+            "estimated_property",
+            Setting("properties"),
+        )
+        name, identity = f"estimated {label}", fingerprint(self.coolprop_name + quantity)
+        u = np.where(lacking, relative_u * estimated, 0.0)
+        found = measured(
+            np.where(lacking, estimated, values), u, name, shared=True, identity=identity
+        )
+        if slopes is None:
+            return found
+        rate = np.nan_to_num((estimated - at(temperature - _STEP_K)) / _STEP_K)
+        return found + linearised(0 * temperature, (temperature_K, np.where(lacking, rate, slopes)))
+
+    def _missing(self, quantity: str, temperature: float | None = None) -> MissingProperty:
+        where = f" at {temperature:g} K" if self.modelled else ", whose components it cannot mix"
+        advice = "Use another fluid or temperature."
+        if quantity in KINDS:
+            advice = f"Supply your own value, as {quantity} in {KINDS[quantity].unit}."
+        return MissingProperty(
+            f"CoolProp has no reliable {quantity.replace('_', ' ')} for {self.name}{where}. "
+            + advice,
+            remedy=Setting("properties") if quantity in KINDS else None,
+        )
+
+    def _own(self, quantity: str) -> Supplied | None:
+        return next((one for one in self.supplied if one.name == quantity), None)
+
+    def _modelled(self, quantity: str, temperature: FloatArray, slope: bool = False) -> FloatArray:
+        """CoolProp's value, or its derivative by temperature; NaN where it has none."""
+        if not self.modelled:
+            return np.full(temperature.shape, np.nan)
+        if quantity == "latent_heat":
+            vapor = self._modelled("vapor_enthalpy", temperature, slope)
+            return floats(vapor - self._modelled("liquid_enthalpy", temperature, slope))
+        return self._curve(quantity)(temperature, slope=slope)
 
     def _curve(self, quantity: str) -> Curve:
         return curve(
@@ -120,22 +211,30 @@ class Refrigerant:
         refuse((temperature < low) | (temperature >= high), temperature, explain)
 
 
-class MissingProperty(InputError):
-    """A fluid lacks a property that a calculation needs."""
-
-    code = "missing_property"
-
-
-@cache
-def refrigerant(name: str | Refrigerant) -> Refrigerant:
+def refrigerant(name: str | Refrigerant, properties: Properties | None = None) -> Refrigerant:
     """The refrigerant of that name, in any usual spelling: `R134a`, `r-134a`, `HFC-134a`.
 
     A blend may also be given by its composition: `R32/R125 50/50 by mass`, or `by mole`.
+    `properties`, in SI units, replace CoolProp's wherever this fluid is used, and are stored with
+    it. Each is a number or `(temperatures_K, values)`, and `NAME_u` is its standard uncertainty:
+    `{"surface_tension": 0.011, "surface_tension_u": 0.0005}`.
     """
-    if isinstance(name, Refrigerant):
-        return name
+    fluid = name if isinstance(name, Refrigerant) else _named(name)
+    if not properties:
+        return fluid
+    supplied = merged_properties(fluid.supplied, properties)
+    constants: dict[str, Any] = {
+        one.name: one.values[0] for one in supplied if one.name in CONSTANTS
+    }
+    return replace(fluid, supplied=supplied, **constants)
+
+
+@cache
+def _named(name: str) -> Refrigerant:
     if "/" in name:
         blend = parse_composition(name)
         return Refrigerant(**cached(f"blend {blend}", lambda: coolprop.describe_blend(blend)))
+    if (number := coolprop.plain_name(name).upper()) in BLENDS:
+        return replace(_named(str(BLENDS[number])), name=number)
     key = f"fluid {coolprop.plain_name(name)}"
     return Refrigerant(**cached(key, lambda: coolprop.describe(name)))

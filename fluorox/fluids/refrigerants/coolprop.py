@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fluorox.core.errors import InputError, did_you_mean
+from fluorox.fluids.refrigerants.blends import BLENDS
 from fluorox.fluids.refrigerants.compositions import Composition
 from fluorox.stats.arrays import FloatArray
 
@@ -33,6 +34,8 @@ PROPERTIES = {
 # several times too large.
 _UNRELIABLE_FOR_BLENDS = {"surface_tension", "viscosity", "conductivity"}
 _PSEUDO_PURE = ("R404A", "R407C", "R410A", "R507A")
+_BY_COMPOSITION = 'Any blend may be written as "R32/R125 50/50 by mass".'
+_COMPONENT = re.compile(r"([^&]+)\[([\d.]+)\]")
 
 
 @cache
@@ -55,7 +58,7 @@ def describe(name: str) -> dict[str, Any]:
     known = {
         plain_name(mix): mix for mix in listed("predefined_mixtures").split(",") if ".mix" in mix
     }
-    spellings = [mix.removesuffix(".mix") for mix in known.values()]
+    spellings = [*BLENDS, *(mix.removesuffix(".mix") for mix in known.values())]
     for fluid in listed("FluidsList").split(","):
         aliases = [fluid, *coolprop.get_aliases(fluid)]
         known |= {plain_name(alias): fluid for alias in aliases}
@@ -64,7 +67,7 @@ def describe(name: str) -> dict[str, Any]:
     if fluid is None:
         raise InputError(
             f"the refrigerant {name!r} is unknown.{did_you_mean(name, spellings)} "
-            "Use one of CoolProp's names, such as R134a, R1234yf or R410A."
+            f"Use one of CoolProp's names, such as R134a, R1234yf or R410A. {_BY_COMPOSITION}"
         )
     try:
         state = coolprop.AbstractState("HEOS", fluid)
@@ -81,7 +84,9 @@ def describe(name: str) -> dict[str, Any]:
             "critical_pressure": critical_pressure,
         }
     except (ValueError, RuntimeError) as error:
-        raise InputError(f"CoolProp lists {name} but cannot model it: {error}") from None
+        raise InputError(
+            f"CoolProp lists {name} but cannot model it: {error}. {_BY_COMPOSITION}"
+        ) from None
 
 
 def describe_blend(blend: Composition) -> dict[str, Any]:
@@ -99,14 +104,19 @@ def describe_blend(blend: Composition) -> dict[str, Any]:
         if known.keys() == wanted.keys() and all(abs(known[n] - wanted[n]) < 1e-4 for n in known):
             return describe(name)
     fluid = "&".join(f"{name}[{mole:.12f}]" for name, mole in wanted.items())
+    identity = {"name": str(blend._replace(names=tuple(names))), "coolprop_name": fluid}
     try:
         state = _state(fluid)
+    except ValueError:  # it has no parameters for a pair of them, so Kay's rule must serve
+        keys = ("molar_mass", "lowest_temperature", "critical_temperature", "critical_pressure")
+        means = {key: np.average([part[key] for part in parts], weights=moles) for key in keys}
+        return identity | means | {"modelled": False}
+    try:
         critical_temperature, critical_pressure = _critical_point_of_blend(state)
     except (ValueError, RuntimeError) as error:
         raise InputError(f"CoolProp cannot model the blend {blend}: {error}") from None
     return {
-        "name": str(blend._replace(names=tuple(names))),
-        "coolprop_name": fluid,
+        **identity,
         "molar_mass": state.molar_mass(),
         "lowest_temperature": max(state.Ttriple(), state.Tmin()),
         "critical_temperature": critical_temperature,
@@ -122,6 +132,20 @@ def composition(fluid: str) -> dict[str, tuple[float, float]]:
     state = _state(mixture)
     fractions = zip(state.get_mass_fractions(), state.get_mole_fractions(), strict=True)
     return dict(zip(state.fluid_names(), fractions, strict=True))
+
+
+def mole_fractions(fluid: str) -> dict[str, float]:
+    """Of a blend's components, even if CoolProp cannot model it. Empty for a pure fluid."""
+    written = {name: float(mole) for name, mole in _COMPONENT.findall(fluid)}
+    return written or {name: mole for name, (_, mole) in composition(fluid).items()}
+
+
+def constants(fluid: str) -> list[float]:
+    """A pure fluid's lowest temperature, T_c, p_c, molar V_c, molar mass and acentric factor."""
+    state = _state(fluid)
+    critical = state.T_critical(), state.p_critical(), 1 / state.rhomolar_critical()
+    lowest = max(state.Ttriple(), state.Tmin())
+    return [lowest, *critical, state.molar_mass(), state.acentric_factor()]
 
 
 def isobar(fluid: str, pressure: float, count: int) -> FloatArray:
@@ -159,7 +183,7 @@ def _true_mixture(fluid: str) -> str | None:
 
 
 def _state(fluid: str) -> Any:
-    parts = re.findall(r"([^&]+)\[([\d.]+)\]", fluid)
+    parts = _COMPONENT.findall(fluid)
     state = library().AbstractState("HEOS", "&".join(name for name, _ in parts) or fluid)
     if parts:
         state.set_mole_fractions([float(mole) for _, mole in parts])

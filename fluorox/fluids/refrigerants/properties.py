@@ -6,9 +6,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from fluorox.core.errors import InputError, did_you_mean
 from fluorox.core.notices import Setting
+from fluorox.core.ranges import collected_warnings, warn
 from fluorox.fluids.refrigerants.catalogue import MissingProperty, Refrigerant, refrigerant
+from fluorox.fluids.refrigerants.supplied import unknown_property
 from fluorox.stats.arrays import FloatArray, floats, require_positive
 
 GRAVITY = 9.80665  # m/s²
@@ -31,7 +32,12 @@ class _Property:
         elif hasattr(state.fluid, self.name):
             value = floats(getattr(state.fluid, self.name))
         else:
-            value = state.fluid.saturated(self.name, state.temperature).value
+            with collected_warnings() as doubts:
+                value = state.fluid.saturated(self.name, state.temperature).value
+            for doubt in doubts:
+                warn(doubt)
+            if doubts:
+                return value  # not remembered, so that each result that uses it is told
         state.__dict__[self.name] = value
         return value
 
@@ -81,7 +87,7 @@ def saturation(
     """A fluid at saturation. Keywords such as `surface_tension=0.008` replace CoolProp's values."""
     for name, value in supplied.items():
         if name not in PROPERTY_NAMES:
-            raise InputError(f"there is no property {name!r}.{did_you_mean(name, PROPERTY_NAMES)}")
+            raise unknown_property(name)
         require_positive(value, name)
     known = None if fluid is None else refrigerant(fluid)
     if known is not None:

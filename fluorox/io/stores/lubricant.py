@@ -12,6 +12,7 @@ from fluorox.fluids.lubricants import Absorbance, DensityParabola, Lubricant, Su
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluids.nanolubricants import Particles
 from fluorox.fluids.refrigerants.catalogue import Refrigerant, refrigerant
+from fluorox.fluids.refrigerants.supplied import Properties
 from fluorox.fluids.viscosity import OIL_VISCOSITY, ViscosityCurve
 from fluorox.fluorescence.absorption import ABSORBANCE
 from fluorox.fluorescence.temperature import BETA
@@ -134,10 +135,23 @@ def load_lubricant(name: PathLike | Lubricant) -> Lubricant:
     )
 
 
-def load_fluids(refrigerant_name: str | Refrigerant, lubricant: PathLike | Lubricant) -> FluidPair:
-    """A refrigerant and a lubricant by name: `load_fluids("R134a", "DE589")`."""
+def load_fluids(
+    refrigerant_name: str | Refrigerant,
+    lubricant: PathLike | Lubricant,
+    properties: Properties | None = None,
+    properties_file: PathLike | None = None,
+) -> FluidPair:
+    """A refrigerant and a lubricant by name: `load_fluids("R134a", "DE589")`.
+
+    `properties` are the refrigerant's, as `fluorox.fluids.refrigerant` takes them.
+    `properties_file` is a table of them against temperature.
+    """
     oil = load_lubricant(lubricant)
-    return FluidPair(refrigerant(refrigerant_name), oil)
+    if properties_file is not None:
+        from fluorox.io.tables.properties import read_properties
+
+        properties = read_properties(properties_file, properties)
+    return FluidPair(refrigerant(refrigerant_name, properties), oil)
 
 
 def lubricant_toml(name: str, line: DensityLine) -> bytes:

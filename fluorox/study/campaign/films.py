@@ -20,6 +20,7 @@ from fluorox.film.statistics import BubbleStatistics
 from fluorox.film.tracking.nucleation import Nucleation
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluids.refrigerants.properties import saturation
+from fluorox.fluids.refrigerants.supplied import MissingProperty
 from fluorox.io.files import PathLike, beside, naming
 from fluorox.io.toml_files import Settings
 from fluorox.stats.inputs import measured
@@ -111,7 +112,13 @@ def _measure(
     same = np.isclose(layer.readings.mass_fraction.value, x, rtol=_SAME_MIXTURE, atol=0)
     temperatures = layer.readings.temperature.value
     temperature = entry.temperature_K or float(np.nanmean(temperatures[same | ~same.any()]))
-    fritz = fritz_diameter(entry.contact_angle_deg, saturation(fluids.refrigerant, temperature))
+    fritz, radius = np.nan, None
+    try:
+        radius = bubble_radius(fluids, x, temperature) if x else None
+        saturated = saturation(fluids.refrigerant, temperature)
+        fritz = float(fritz_diameter(entry.contact_angle_deg, saturated))
+    except MissingProperty as error:
+        notes.append(error.as_warning(error.code, "A model's bubble size is left out: "))
     mixture = min(layer.mixtures, key=lambda mean: abs(mean.mass_fraction - x), default=None)
     gamma = None if x else Uncertain(0.0)
     if mixture and abs(mixture.mass_fraction - x) <= _SAME_MIXTURE * x:
@@ -144,8 +151,8 @@ def _measure(
         statistics=analysis.statistics,
         nucleation=analysis.nucleation,
         contact_angle_deg=entry.contact_angle_deg,
-        fritz_diameter=float(fritz),
-        model_radius=bubble_radius(fluids, x, temperature) if x else None,
+        fritz_diameter=fritz,
+        model_radius=radius,
         gamma=gamma,
         detector=analysis.settings.detector,
     )

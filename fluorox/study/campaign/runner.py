@@ -6,6 +6,7 @@ from pathlib import Path
 from fluorox import __version__
 from fluorox.core.errors import InputError
 from fluorox.core.notices import about, merged
+from fluorox.core.ranges import keeps_warnings
 from fluorox.fluids.density import DensityFit
 from fluorox.fluids.lubricants import Absorbance
 from fluorox.fluids.mixtures import FluidPair
@@ -29,6 +30,7 @@ from fluorox.study.steps.density import density_from_file
 from fluorox.study.steps.excess import excess_from_file
 
 
+@keeps_warnings
 def run_campaign(path: PathLike) -> StudyResult:
     """Run every step of a campaign.toml. Writes nothing; `fluorox.report.write_study` does."""
     path = Path(path)
@@ -87,7 +89,9 @@ def _fluids(
     """The fluids, with what the campaign measured put in place of the lubricant's record."""
     with naming(f"{path}, in [fluids]"):
         record = lubricant_path(campaign.fluids.lubricant.replace("\\", "/"), path.parent)
-        fluids = load_fluids(campaign.fluids.refrigerant, record)
+        name = campaign.fluids.properties_file
+        table = beside(path, name) if name else None
+        fluids = load_fluids(campaign.fluids.refrigerant, record, campaign.fluids.properties, table)
     lubricant, density, beta = fluids.lubricant, None, None
     if pycnometer := campaign.density:
         density = density_from_file(

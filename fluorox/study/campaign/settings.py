@@ -34,6 +34,8 @@ class FileSettings(Settings):
 class FluidSettings(Settings):
     refrigerant: str
     lubricant: str
+    properties: dict[str, float] | None = None
+    properties_file: str | None = None
 
 
 class OpticsSettings(Settings):

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fluorox.core.errors import InputError
 from fluorox.core.notices import Notices, Setting, as_notice
+from fluorox.core.ranges import keeps_warnings
 from fluorox.fluids.lubricants import Absorbance
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.absorption import Absorption, absorption_ratio
@@ -19,6 +20,7 @@ from fluorox.study.steps.common import ColumnNames, with_warnings
 from fluorox.study.steps.preparation import Preparation, SpectrumSettings, as_absorbance
 
 
+@keeps_warnings
 def absorption_from_file(
     path: PathLike,
     fluids: FluidPair,

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from fluorox.core.errors import InputError, needs
+from fluorox.core.ranges import keeps_warnings
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.calibration.curve import Calibration, Optics
 from fluorox.fluorescence.calibration.fit import calibrate, calibrate_mixture
@@ -19,6 +20,7 @@ from fluorox.study.steps.intensities import read_intensities
 from fluorox.study.steps.preparation import SpectrumSettings
 
 
+@keeps_warnings
 def calibration_from_file(
     path: PathLike,
     fluids: FluidPair | None = None,

@@ -1,18 +1,19 @@
 """A table of wall readings, each an intensity or a quench trace, to Γ."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 import numpy as np
 
 from fluorox.core.errors import InputError
 from fluorox.core.notices import Notices, about, note
-from fluorox.core.ranges import collected_warnings
+from fluorox.core.ranges import collected_warnings, keeps_warnings
 from fluorox.core.result import Result
 from fluorox.excess.dimensionless import DimensionlessFit, fit_dimensionless
 from fluorox.excess.surface_density import ExcessLayer, excess_layer
 from fluorox.fluids.bubble_point import bubble_temperature
 from fluorox.fluids.lubricants import Absorbance
+from fluorox.fluids.refrigerants.supplied import MissingProperty, Properties
 from fluorox.fluorescence.calibration.curve import Calibration, Optics
 from fluorox.fluorescence.quench import Quench, QuenchModel
 from fluorox.io.files import PathLike, beside
@@ -50,6 +51,7 @@ class ExcessAnalysis(Result):
         return self.layer._columns()
 
 
+@keeps_warnings
 def excess_from_file(
     path: PathLike,
     calibration: PathLike | Calibration,
@@ -67,6 +69,7 @@ def excess_from_file(
     equation: int = 5,
     fit_exponents: bool = False,
     drop_outliers: bool = False,
+    properties: Properties | None = None,
     columns: ColumnNames = None,
 ) -> ExcessAnalysis:
     """Γ for each row of a table, each mixture's mean, and the dimensionless Γ.
@@ -77,6 +80,8 @@ def excess_from_file(
     mixture's bubble point, and the superheat is less by as much as that exceeds saturation.
     """
     calibration = load_calibration(calibration)
+    if properties and calibration.fluids:
+        calibration = replace(calibration, fluids=calibration.fluids.with_properties(properties))
     table = read_table(path, columns)
     fraction = table.numbers(known.MASS_FRACTION)
     temperature, superheat = (
@@ -106,6 +111,9 @@ def excess_from_file(
         fit = fit_dimensionless(
             layer, equation=equation, fit_exponents=fit_exponents, drop_outliers=drop_outliers
         )
+    except MissingProperty as error:
+        lost = error.as_warning("no_dimensionless", "No dimensionless Γ: ")
+        return ExcessAnalysis(layer, None, traces, (*layer.warnings, lost))
     except InputError as error:
         return ExcessAnalysis(
             layer,
