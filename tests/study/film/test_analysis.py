@@ -29,6 +29,7 @@ from fluorox.study.film.results import FilmOptions
 SITES = (BoilingSite(0.25, 13.4, 16), BoilingSite(0.7, 21, 22, growth=0.95))
 FILM = BoilingFilm(96, (90, 100), SITES, dirt=4)
 TRACKED = FilmOptions(scale=20e-6, fps=1000, track=True)
+QUICK = replace(TRACKED, detection=DetectionSettings("backlit"))
 
 
 def saved(path, film):
@@ -77,12 +78,18 @@ def reused(source, options):
 
 
 @pytest.mark.parametrize(
-    "changes", [{}, {"side": "left", "wall_drawn": False}, {"side": "top", "lift": 0.8}], ids=str
+    ("mode", "changes"),
+    [
+        ("auto", {}),
+        ("backlit", {"side": "left", "wall_drawn": False}),
+        ("backlit", {"side": "top", "lift": 0.8}),
+    ],
+    ids=str,
 )
-def test_the_command_measures_a_synthetic_film(cli, tmp_path, changes):
+def test_the_command_measures_a_synthetic_film(cli, tmp_path, mode, changes):
     truth = replace(FILM, **changes)
     path = saved(tmp_path / "film.tif", truth)
-    found = cli.json("bubbles", path, "--um-per-px", 20, "--fps", 1000, "--track")
+    found = cli.json("bubbles", path, "--mode", mode, "--um-per-px", 20, "--fps", 1000, "--track")
     sites = sorted(found["sites"], key=lambda site: -site["frequency"]["value"])
     assert len(sites) == 2
     for site, true, x, y in zip(sites, SITES, *truth.site_positions(), strict=True):
@@ -97,7 +104,7 @@ def test_the_command_measures_a_synthetic_film(cli, tmp_path, changes):
 
 def test_every_output_without_a_scale_or_a_rate(cli, film, tmp_path):
     files = ("--csv", "d.csv", "--out", "all.h5", "--plot", "film.svg", "--clip", "clip.gif")
-    found = cli.json("bubbles", film, "--track", *files)
+    found = cli.json("bubbles", film, "--mode", "backlit", "--track", *files)
     assert found["mean_diameter"] is found["departure_frequency"] is found["rise_velocity"] is None
     assert {"no_scale", "no_frame_rate"} <= set(found["flags"])
     assert found["rise_velocity_px_per_frame"]["value"] == pytest.approx(3, rel=0.05)
@@ -123,15 +130,10 @@ def test_dirt_is_removed_from_a_film_but_not_from_a_folder(cli, tmp_path):
         Image.fromarray(image).save(tmp_path / "shots" / f"{frame + 1}.png")
     assert cli.json("bubbles", "shots", "--csv", "rows.csv")["count"] == 28
     assert pd.read_csv("rows.csv")["image"].unique().tolist() == [f"{n}.png" for n in range(1, 15)]
-    as_film = cli.json(
-        "bubbles",
-        "shots",
-        "--fps",
-        100,
-        "--track",
-    )
+    as_film = cli.json("bubbles", "shots", "--fps", 100, "--track")
     assert (as_film["count"], as_film["sites"]) == (0, [])
-    assert any("--keep-still" in warning for warning in as_film["warnings"])
+    (said,) = (notice for notice in as_film["notices"] if notice["code"] == "still_left_out")
+    assert said["remedy"] == [{"setting": "keep_still", "value": True}]
 
     kept = cli.json("bubbles", "shots", "--fps", 100, "--keep-still")
     single = cli.json("bubbles", "shots/1.png")
@@ -147,7 +149,7 @@ def test_a_damaged_frame_is_named_and_the_tracks_go_on(cli, tmp_path):
     for frame in range(64):
         Image.fromarray(FILM[frame]).save(tmp_path / "frames" / f"f{frame}.png")
     (tmp_path / "frames" / "f30.png").write_bytes(b"broken")
-    found = cli.json("bubbles", "frames", "--fps", 1000, "--track")
+    found = cli.json("bubbles", "frames", "--mode", "backlit", "--fps", 1000, "--track")
     assert (found["frames"], len(found["sites"])) == (63, 2)
     assert any("f30.png" in warning for warning in found["warnings"])
 
@@ -155,7 +157,7 @@ def test_a_damaged_frame_is_named_and_the_tracks_go_on(cli, tmp_path):
 def test_a_scale_from_two_points_and_a_rate_from_timing_marks(cli, film):
     scale = ("--scale-points-px", 10, 10, 40, 50, "--scale-distance-mm", 1)
     marks = [f"--timing-mark-frame={frame}" for frame in (3, 33, 63, 93)]
-    found = cli.json("bubbles", film, *scale, *marks, "--timing-mark-Hz", 100)
+    found = cli.json("bubbles", film, "--mode", "backlit", *scale, *marks, "--timing-mark-Hz", 100)
     assert (found["scale"]["value"], found["fps"]) == pytest.approx((20e-6, 3000))
 
 
@@ -226,7 +228,7 @@ def test_memory_does_not_grow_with_the_film(tmp_path, monkeypatch):
             held.append(tracemalloc.get_traced_memory()[0])
 
     try:
-        bubbles_from_film(saved(tmp_path / "long.tif", frames * 12), TRACKED, progress=measure)
+        bubbles_from_film(saved(tmp_path / "long.tif", frames * 12), QUICK, progress=measure)
     finally:
         tracemalloc.stop()
     # The sums of one frame alone take 1 kB. A leak shows in every stretch; a table that the
@@ -266,7 +268,7 @@ def test_without_dask_the_install_line_is_given(cli, film, monkeypatch):
 
 
 def test_a_campaigns_films_stand_beside_the_models(film, fluids, demo_study, tmp_path):
-    common = {"file": film.name, "um_per_px": 20, "fps": 1000}
+    common = {"file": film.name, "um_per_px": 20, "fps": 1000, "mode": "backlit"}
     layer = demo_study.excess.layer
     mixture = layer.mixtures[0]
     entries = [
