@@ -22,15 +22,16 @@ from fluorox.io.instruments import (
     horiba,
     jasco,
     jcamp_dx,
+    native,
     oceanoptics,
     perkinelmer,
     pti,
     shimadzu,
-    spc,
     titles,
 )
 from fluorox.io.instruments.export import Export
 from fluorox.io.instruments.layouts import OPTICAL_NM
+from fluorox.io.instruments.native.unread import refuse_if_known
 from fluorox.io.spectra_tables import table_series
 from fluorox.io.tables.columns import Column
 from fluorox.io.tables.delimited import FILE_SETTINGS, LIMIT_MB, open_source
@@ -128,25 +129,33 @@ def spectra_for(
 def export_or_table(path: PathLike, columns: Mapping[str, str] | None) -> SpectrumFile | Table:
     path, columns = Path(path), {name: str(value) for name, value in (columns or {}).items()}
     content = read_bytes(path, LIMIT_MB)
-    if spc.recognises(content):
-        with naming(path):
-            return _completed(path, spc.NAME, spc.read(content, path.stem), columns, [], Notices())
-    export = Export(open_source(content, path, columns), columns)
     named = columns.keys() - set(FILE_SETTINGS)
+    binary = native.Binary(content, path, columns)
+    with naming(path):
+        if own := native.format_of(binary):
+            with np.errstate(all="ignore"):  # any bytes may stand where a number should
+                scans = own.read(binary)
+                _add_doubts(binary.warnings, scans if own.ordered else [], bool(named))
+            return _completed(path, own.name, scans, columns, [], binary.warnings)
+        refuse_if_known(binary)
+    export = Export(open_source(content, path, columns), columns)
     readers = VENDORS if named else (*VENDORS, bare)
     vendor = next((reader for reader in readers if reader.recognises(export)), None)
     if vendor is None:
         return Table(export.source, columns)
     with naming(path):
         scans = vendor.read(export)
-    notes = export.warnings
+    _add_doubts(export.warnings, scans, bool(named))
+    return _completed(path, vendor.NAME, scans, columns, export.source.warnings, export.warnings)
+
+
+def _add_doubts(notes: Notices, scans: list[Spectrum], named: bool) -> None:
     if named:
         notes.add(
             "no_effect", "its columns are known from its format, so naming them had no effect."
         )
     if (at := next(filter(None, map(_break_in, scans)), None)) is not None:
         notes.add("x_jumps", f"x jumps or turns back after {at}, so the file may be damaged.")
-    return _completed(path, vendor.NAME, scans, columns, export.source.warnings, notes)
 
 
 def _break_in(scan: Spectrum) -> str | None:

@@ -234,8 +234,9 @@ def test_random_damage_never_shortens_a_spectrum_in_silence(read, vendor):
 
 def test_real_files_cut_inside_a_line_are_never_read_in_silence(real, write):
     rng = np.random.default_rng(4)
-    files = [path for path in sorted(real.glob("[a-z]*/*")) if path.stat().st_size < 50_000]
-    for path in files:
+    with (real / "manifest.csv").open(encoding="utf-8") as stream:
+        files = sorted(real / row["file"] for row in csv.DictReader(stream))
+    for path in (path for path in files if path.stat().st_size < 50_000):
         content, whole = path.read_bytes(), read_spectra(path)
         for size in rng.integers(len(content) // 4, len(content), 3):
             try:
