@@ -10,6 +10,7 @@ import typer
 
 import fluorox
 from fluorox.core.errors import InputError
+from fluorox.io.file_kinds import Kind
 
 if TYPE_CHECKING:
     from fluorox.fluids.mixtures import FluidPair
@@ -56,8 +57,11 @@ Plot = Annotated[
     typer.Option(
         "--plot", metavar="FILE", callback=_figure_name, help="Draw the result: png, svg or pdf."
     ),
+    Kind.FIGURE,
 ]
-Csv = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Write the rows as CSV.")]
+Csv = Annotated[
+    Path | None, typer.Option("--csv", metavar="FILE", help="Write the rows as CSV."), Kind.TABLE
+]
 Columns = Annotated[
     list[str] | None,
     typer.Option(
