@@ -6,8 +6,9 @@ import typer
 import fluorox
 from fluorox.cli import options
 from fluorox.cli.options import number
-from fluorox.cli.output import Drawn, Shown
+from fluorox.cli.output import Drawn, Logged, Shown
 from fluorox.core.errors import InputError
+from fluorox.io.file_kinds import Kind
 
 app = typer.Typer(
     rich_markup_mode=None,
@@ -97,7 +98,7 @@ def add(
     run: Run = None,
     time: Time = None,
     note: Note = "",
-) -> Drawn:
+) -> Logged:
     """Log a reading, and see how it fits the others.
 
     \b
@@ -120,7 +121,7 @@ def add(
         bandwidth_nm=bandwidth,
         series=series,
     )
-    return Drawn(receipt, logged=True)
+    return Logged(receipt)
 
 
 @app.command()
@@ -241,9 +242,13 @@ def next_reading(
 @app.command()
 def finish(
     log: Log,
-    out: Annotated[Path | None, typer.Option(metavar="CAL.json", help="Else LOG.json.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="CAL.json", help="Else LOG.json."), Kind.CALIBRATION
+    ] = None,
     certificate: Annotated[
-        Path | None, typer.Option(metavar="FILE.html", help="Else as --out, ending in .html.")
+        Path | None,
+        typer.Option(metavar="FILE.html", help="Else as --out, ending in .html."),
+        Kind.CERTIFICATE,
     ] = None,
     model: Model = None,
     offset: Offset = None,
