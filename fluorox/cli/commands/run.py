@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 import fluorox
+from fluorox.cli import options
 from fluorox.cli.output import Drawn
 
 
@@ -15,6 +16,7 @@ def command(
             metavar="DIR", help="Folder for the results. Default: results, beside the campaign."
         ),
     ] = None,
+    plot: options.Plot = None,
 ) -> Drawn:
     """Run a campaign, from its raw files to a report.
 
@@ -22,9 +24,13 @@ def command(
     Example:
       fluorox run study/campaign.toml --out results
     """
+    from fluorox.report.study_files import check_study_folder
+
     if (campaign / "campaign.toml").is_file():
         campaign /= "campaign.toml"
+    out = out or campaign.parent / "results"
+    check_study_folder(out, plot)
     study = fluorox.study.run_campaign(campaign)
-    report = fluorox.report.write_study(study, out or campaign.parent / "results")
+    report = fluorox.report.write_study(study, out)
     told = f"Open {report} in a browser. Beside it are excess.csv, results.h5 and the figures."
     return Drawn(study, {"report": report}, closing=[told])
