@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 import fluorox
+from fluorox.cli import options
 from fluorox.cli.commands import run
 from fluorox.cli.output import Drawn
 
@@ -12,6 +13,7 @@ def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")] = Path(
         "fluorox-demo"
     ),
+    plot: options.Plot = None,
 ) -> Drawn:
     """Run the NISTIR 7051 study, on its real readings.
 
@@ -19,4 +21,4 @@ def command(
     Example:
       fluorox demo --out demo
     """
-    return run.command(fluorox.study.example_folder(), out)
+    return run.command(fluorox.study.example_folder(), out, plot)
