@@ -11,7 +11,7 @@ import numpy as np
 
 from fluorox.core.errors import needs
 from fluorox.core.notices import Setting
-from fluorox.io.csv_output import csv_bytes
+from fluorox.io.csv_output import append_rows
 from fluorox.io.files import PathLike
 
 if TYPE_CHECKING:
@@ -27,8 +27,7 @@ Columns = Mapping[str, Any]
 def append_csv(path: Path, columns: Columns) -> None:
     import pandas as pd
 
-    with path.open("ab") as stream:
-        stream.write(csv_bytes(pd.DataFrame(columns), header=not stream.tell()))
+    append_rows(path, pd.DataFrame(columns))
 
 
 class FilmStore:
