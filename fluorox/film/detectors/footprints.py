@@ -17,6 +17,7 @@ from fluorox.stats.arrays import BoolArray, FloatArray, IntArray
 SMALLEST_PX = 2.25  # four pixels
 _LEAST_STEP = 0.03
 _LEAST_PEAK = 0.05
+_LEAST_EXPLAINED, _LEAST_FULLNESS, _MOST_STRETCH = 0.8, 0.55, 2.3
 
 
 def find(given: View) -> Found:
@@ -77,22 +78,40 @@ def find(given: View) -> Found:
         "confidence": np.clip(peak / local_step, 0, 1),
         "weight": (cut == 0) / _chance_to_fit(labels, allowed),
     }
+    fullness = area / (4 * np.pi * np.sqrt(xx * yy - xy**2))  # 1 for an ellipse
     covered, unsized = float(area[kept].sum()), area[kept & (cut > 0)].sum()
     return Found(
         {name: column[kept] for name, column in columns.items()},
         covered,
-        (
-            smooth,
-            dry,
-            view,
-            np.r_[False, kept][labels],
-            area[kept] / (4 * np.pi * np.sqrt(xx * yy - xy**2)[kept]),
-        ),
+        (smooth, view, np.r_[False, kept][labels], fullness[kept]),
         (notices.CUT_FOOTPRINTS,) if unsized > covered / 3 else (),
     )
 
 
 def doubt(given: View, found: Found) -> Notice | None:
+    """Dry spots account for nearly all edges of such a view, and are neither nets nor streaks."""
+    smooth, view, dry, fullness = found.evidence
+    slope = np.hypot(*np.gradient(smooth))
+    inner = view if view.all() else ndimage.minimum_filter(view, 5)
+    if not inner.any():
+        return None
+    edges = (
+        np.maximum(slope - max(3 * np.percentile(slope[inner], 25), _LEAST_STEP / 10), 0) ** 2
+        * inner
+    )
+    if not fullness.size:
+        return notices.NOT_FOOTPRINTS if np.mean(slope[inner] > _LEAST_STEP) > 0.05 else None
+    rims = ndimage.maximum_filter(dry, 7) & ~ndimage.minimum_filter(dry, 7)
+    sizes, stretch = (
+        found.columns["diameter_px"],
+        found.columns["major_px"] / found.columns["minor_px"],
+    )
+    if (
+        edges[rims].sum() < _LEAST_EXPLAINED * edges.sum()
+        or np.average(fullness, weights=sizes) < _LEAST_FULLNESS
+        or np.average(np.log(stretch), weights=sizes) > np.log(_MOST_STRETCH)
+    ):
+        return notices.NOT_FOOTPRINTS
     return None
 
 

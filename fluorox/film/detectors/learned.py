@@ -7,12 +7,13 @@ import numpy as np
 from fluorox.core.notices import Notice
 from fluorox.film.detectors import notices
 from fluorox.film.detectors.backlit.outlines import OUTLINE, Outlines
+from fluorox.film.detectors.lobes import lobed_bubbles
 from fluorox.film.detectors.protocol import Found, View
 from fluorox.film.detectors.rims import measure_rims
-from fluorox.film.detectors.shapes import described, diameter_of, in_view, painted
+from fluorox.film.detectors.shapes import described, diameter_of, in_view, on_cells, painted
 from fluorox.film.network.decoding import FLAT_COS, FLAT_SIN, LOG_SIZE, SCORE, X, Y
 from fluorox.film.network.layers import LOBED_CELL_PX
-from fluorox.film.network.search import search
+from fluorox.film.network.search import Sighting, search
 from fluorox.film.tone import Grey, relative
 from fluorox.stats.arrays import BoolArray, FloatArray
 
@@ -25,18 +26,21 @@ _LEAST_SURE_SHARE, _MOST_UNEXPLAINED_SHARE = 0.25, 0.5
 @dataclass(frozen=True, eq=False)
 class _Evidence:
     scores: FloatArray  # of all candidates in view, whatever their size
-    cover: Grey  # the chance that a coarse cell is within a bubble
+    seen: Sighting
     accepted: Outlines
 
 
 def find(view: View) -> Found:
-    grey, threshold = relative(view.pixels), view.model.threshold
+    grey = relative(view.pixels)
     seen = search(view.model, grey)
-    candidates, cover = seen.candidates, seen.cover
-    outlines, scores = _as_outlines(candidates), candidates[:, SCORE]
-    accepted = outlines[scores > threshold]
-    confidence = scores[scores > threshold]
+    candidates, scores = _as_outlines(seen.candidates), seen.candidates[:, SCORE]
+    accepted, confidence = (some[scores > view.model.threshold] for some in (candidates, scores))
     measure_rims(grey, accepted)
+    lobed, sure, parts = lobed_bubbles(seen.lobed, accepted)
+    accepted, confidence = (
+        np.concatenate([accepted[~parts], lobed]),
+        np.r_[confidence[~parts], sure],
+    )
 
     kept = (view.smallest_px <= diameter_of(accepted)) & (diameter_of(accepted) <= view.largest_px)
     if view.background is not None:
@@ -46,15 +50,19 @@ def find(view: View) -> Found:
         view, found, confidence[kept], painted(found, np.zeros(grey.shape, bool))
     )
 
-    said = []
-    area = grey.size if view.allowed is None else np.count_nonzero(view.allowed)
+    areas = (
+        np.pi * found["a"] * found["b"] * in_view(found["x"], found["y"], grey.shape, view.allowed)
+    )
+    estimated = float(areas @ (found["support"] == 0) / max(areas.sum(), 1))
+    said = [notices.NO_CLEAR_EDGES] if estimated > 0.5 else []
+    whole = grey.size if view.allowed is None else np.count_nonzero(view.allowed)
     # The cells of a foam cover much, but hide nothing.
-    if covered > notices.CROWDED_SHARE * area and np.pi * found["a"] @ found["b"] > 1.15 * covered:
+    if covered > notices.CROWDED_SHARE * whole and areas.sum() > 1.15 * covered:
         said.append(notices.CROWDED)
-    if found.size and np.average(found["support"], weights=diameter_of(found)) < 0.5:
-        said.append(notices.NO_CLEAR_EDGES)
-    within = in_view(outlines["x"], outlines["y"], grey.shape, view.allowed)
-    return Found(columns, covered, _Evidence(scores[within], cover, accepted), tuple(said))
+    within = in_view(candidates["x"], candidates["y"], grey.shape, view.allowed)
+    return Found(
+        columns, covered, _Evidence(scores[within], seen, accepted), tuple(said), estimated
+    )
 
 
 def doubt(view: View, found: Found) -> Notice | None:
@@ -63,17 +71,13 @@ def doubt(view: View, found: Found) -> Notice | None:
     near = np.count_nonzero(evidence.scores > threshold - _SURE_ABOVE / 2)
     if len(found.columns["x_px"]) and sure < _LEAST_SURE_SHARE * near:
         return notices.WEAK
-    cell = LOBED_CELL_PX
-    middles = np.ix_(
-        *(np.minimum(np.arange(0, n, cell) + cell // 2, n - 1) for n in view.pixels.shape)
-    )
-    bubbly = (evidence.cover > 0.6) & (True if view.allowed is None else view.allowed[middles])
-    wider = evidence.accepted.copy()
-    for name in "xyab":
-        wider[name] = (
-            wider[name] - (cell - 1) / 2 if name in "xy" else 1.15 * wider[name] + cell / 2
-        ) / cell
-    unexplained = np.count_nonzero(bubbly & ~painted(wider, np.zeros(bubbly.shape, bool)))
+    bubbly = evidence.seen.cover > 0.6
+    if view.allowed is not None:
+        bubbly &= view.allowed[::LOBED_CELL_PX, ::LOBED_CELL_PX]
+    wider = on_cells(evidence.accepted, LOBED_CELL_PX)
+    for axis in "ab":
+        wider[axis] = 1.15 * wider[axis] + 1
+    unexplained = np.count_nonzero(bubbly & ~painted(wider, evidence.seen.lobed > 0.5))
     if unexplained > max(_MOST_UNEXPLAINED_SHARE * np.count_nonzero(bubbly), 0.02 * bubbly.size):
         return notices.UNEXPLAINED
     return None

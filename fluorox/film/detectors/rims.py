@@ -17,12 +17,27 @@ _LEAST_SEEN, _LEAST_CONTRAST = 0.45, 0.35
 _USUAL_DARKNESS = 0.15  # of a back-lit rim in linear light
 
 
-@compiled
 def measure_rims(grey: Grey, outlines: Outlines) -> None:
     """Move each outline onto its edge, and set `support` to 1; or leave it, if that is unclear.
 
     Either way `seen` becomes the share of it that an edge follows, and `width` that edge's blur.
     """
+    fitted = outlines.copy()
+    _fit(grey, fitted)
+    before, after = (np.sqrt(some["a"] * some["b"]) for some in (outlines, fitted))
+    clear = (fitted["support"] > 0) & (fitted["seen"] >= Q[0]) & (fitted["inner"] < Q[1])
+    clear &= (after > Q[2] * fitted["width"] + Q[3]) & (np.abs(after - before) < Q[4] * before)
+    for name in "seen", "width", "in_view":
+        outlines[name] = fitted[name]
+    outlines[clear] = fitted[clear]
+
+
+Q = [0.55, 0.55, 2, 3, 0.2]
+
+
+@compiled
+def _fit(grey: Grey, outlines: Outlines) -> None:
+    """`inner` becomes the rim's brightness over that outside it."""
     for n in range(outlines.size):
         o = outlines[n]
         o.in_view = 1
@@ -43,8 +58,8 @@ def measure_rims(grey: Grey, outlines: Outlines) -> None:
         # A pale rim may be a dark one that the camera's gamma has lifted; undo most of that.
         power = min(max(math.log(_USUAL_DARKNESS) / math.log(dark / bright + 1e-3), 1.0), 2.3)
         shift, blur = _steepest(profile ** (power**0.7), spacing)
-        o.width = blur
-        if o.seen >= _LEAST_SEEN and abs(shift) < 1 + 0.5 * blur:
+        o.width, o.inner = blur, dark / bright
+        if abs(shift) < 1 + 0.5 * blur:
             # Blur draws the steepest place of a round edge inward.
             change[0] += shift + min(blur**2 / (2 * radius), 0.1 * radius)
             _move(o, change)

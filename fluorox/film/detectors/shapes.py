@@ -21,6 +21,14 @@ def painted(found: Outlines, covered: BoolArray) -> BoolArray:
     return covered
 
 
+def on_cells(found: Outlines, cell_px: int) -> Outlines:
+    """The same ellipses, on a grid of larger cells."""
+    small = found.copy()
+    for name in "xyab":
+        small[name] = (found[name] - (cell_px - 1) / 2 * (name in "xy")) / cell_px
+    return small
+
+
 def in_view(
     x: FloatArray, y: FloatArray, shape: tuple[int, ...], allowed: BoolArray | None
 ) -> BoolArray:

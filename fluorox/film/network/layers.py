@@ -50,7 +50,7 @@ INPUT, INPUT_CHANNELS, MULTIPLE_PX = "image", 2, 32
 
 # A U-shape; the number in a name is the size of its pixels. Channels come in eights, which
 # processors work on at once. The fine head holds 2 × 2 cells in each of its pixels. "cover" is
-# the log-odds that a place lies within some bubble, and "lobed" within a large one of no simple shape.
+# the log-odds that a place lies within some bubble, and "lobed" within a large lobed one.
 LAYERS = (
     Layer("down2", INPUT, 16, kernel=4, stride=2),
     Layer("down4", "down2", 24, stride=2),

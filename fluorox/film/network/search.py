@@ -34,7 +34,7 @@ _HARD_SHARE, _FEWEST_HARD = 0.3, 8
 class Sighting:
     """The candidates, as rows of votes, and two maps of chances on cells of `LOBED_CELL_PX`.
 
-    `cover` is that a cell lies within some bubble, and `lobed` within a large one of no simple shape.
+    `cover` is that a cell lies within some bubble, and `lobed` within a large lobed one.
     """
 
     candidates: FloatArray

@@ -40,7 +40,7 @@ _LOBED_FROM_PX = 45
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Teaching(Result):
-    """`before` and `after` are scores on the held-out labels, which the saved model learned last."""
+    """`before` and `after` are scores on the held-out labels, which the model learned last."""
 
     model: DetectorModel
     images: int

@@ -101,15 +101,18 @@ def doubt(view: View, found: Found) -> Notice | None:
     strength = points["slope"] * counted
     if strength @ in_view(x, y, covered.shape, covered) > _WELL_EXPLAINED * strength.sum():
         return None
-    from fluorox.film.detectors.learned import find as second_opinion
+    from fluorox.film.detectors import learned
 
-    ours, theirs = (SimpleNamespace(**some.columns) for some in (found, second_opinion(view)))
+    opinion = learned.find(view)
+    ours, theirs = (SimpleNamespace(**some.columns) for some in (found, opinion))
     pairs = match_bubbles(ours, theirs)
     for side, matched in (ours, pairs[:, 0]), (theirs, pairs[:, 1]):
         large = side.diameter_px > _PLAIN_PX
         if np.count_nonzero(large[matched]) + 1 < _LEAST_AGREEMENT * np.count_nonzero(large):
             return notices.NOT_BACKLIT
-    return None
+    if len(pairs) < _LEAST_AGREEMENT / 2 * ours.x_px.size:
+        return notices.NOT_BACKLIT
+    return learned.doubt(view, opinion) if ours.x_px.size else None
 
 
 def evidence(found: Outlines) -> dict[str, FloatArray]:
