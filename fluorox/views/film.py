@@ -23,6 +23,7 @@ def summary_document(film: FilmSummary) -> dict[str, Any]:
     return {
         **attributes(film, "format", "frames", "height", "width", "fps", "header_fps"),
         **attributes(film, "playback_fps", "frames_checked", "damaged_frames"),
+        **attributes(film, "scale", "channels", "duration"),
         "flags": raised(fps_unknown=film.fps is None, damaged_frames=film.damaged_frames),
     }
 

@@ -36,6 +36,9 @@ class FilmSummary(Result):
     preview_frames: tuple[int, ...]
     previews: tuple[Grey, ...]
     warnings: tuple[str, ...]
+    scale: Annotated[float | None, "m"] = None  # per pixel, if the file states it
+    channels: int = 1
+    duration: Annotated[float | None, "s"] = None  # with any frames that were dropped
 
     def summary(self) -> dict[str, Any]:
         rows: dict[str, Any] = {
@@ -44,8 +47,12 @@ class FilmSummary(Result):
             "Width × height (px)": f"{self.width} × {self.height}",
             "Frame rate (1/s)": f"{self.fps:.7g}" if self.fps else "unknown",
         }
-        if self.fps:
-            rows["Duration (s)"] = self.frames / self.fps
+        if self.duration:
+            rows["Duration (s)"] = self.duration
+        if self.scale:
+            rows["Scale (µm/px)"] = f"{1e6 * self.scale:.6g}"
+        if self.channels > 1:
+            rows["Channels"] = self.channels
         if self.header_fps and self.header_fps != self.fps:
             rows["Rate in the header (1/s)"] = f"{self.header_fps:.7g}"
         if self.playback_fps:
@@ -55,9 +62,16 @@ class FilmSummary(Result):
         }
 
 
-def summarise_film(path: PathLike, *, fps: float | None = None) -> FilmSummary:
+def summarise_film(
+    path: PathLike,
+    *,
+    fps: float | None = None,
+    channel: int | None = None,
+    raw_size_px: tuple[int, int] | None = None,
+) -> FilmSummary:
     """The size and true rate of a film, its damaged frames, and a few frames to look at."""
-    with open_film(path, fps=fps) as film:
+    with open_film(path, fps=fps, channel=channel, raw_size_px=raw_size_px) as film:
+        periods = len(film) if film.clock is None else float(film.clock[-1]) + 1
         checked, damaged = film.quick_check()
         previews = {}
         for index in np.unique(np.linspace(0, len(film) - 1, _PREVIEWS).astype(int)).tolist():
@@ -79,6 +93,9 @@ def summarise_film(path: PathLike, *, fps: float | None = None) -> FilmSummary:
             tuple(previews),
             tuple(previews.values()),
             (*film.warnings, *_rate_warning(film), *_damage_warning(film, damaged)),
+            film.scale,
+            film.channels,
+            periods / film.fps if film.fps else None,
         )
 
 
@@ -103,7 +120,7 @@ def _rate_warning(film: Film) -> list[str]:
     if film.fps or len(film) == 1:
         return []
     reason = (
-        f"The video's {film.playback_fps:.5g} frames/s is a playback rate, which a high-speed "
+        f"The file's {film.playback_fps:.5g} frames/s is a playback rate, which a high-speed "
         "camera's is not."
         if film.playback_fps
         else "It is not recorded there."
