@@ -5,10 +5,14 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from fluorox.core.notices import Notices
+from fluorox.core.notices import Notices, as_notice
+from fluorox.core.ranges import keeps_warnings
 from fluorox.core.result import Result
+from fluorox.core.rounding import NO_ANSWER
+from fluorox.excess.conditions import PUBLISHED, conditions, extrapolations
 from fluorox.excess.dimensionless import EXPONENTS, DimensionlessFit, property_group
 from fluorox.fluids.mixtures import FluidPair
+from fluorox.fluids.refrigerants.supplied import MissingProperty
 from fluorox.stats.arrays import refuse, require_fraction, require_positive
 from fluorox.stats.inputs import measured
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, value_of
@@ -16,7 +20,6 @@ from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, value_of
 _ANGSTROM = 1e-10
 _PUBLISHED_CONSTANT = measured(2.8e-10, 0.1e-10, "constant of Eq. 5", identity="NISTIR 7051 Eq. 5")
 _PUBLISHED_RESIDUAL_SD = 0.1  # kg/m²
-_TESTED_MASS_FRACTIONS = (0.005, 0.02)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,6 +52,8 @@ class ExcessPrediction(Result):
 
 
 def _roughly(quantity: Uncertain) -> str:
+    if np.isnan(quantity.value).all():
+        return NO_ANSWER
     return ", ".join(f"about {float(f'{value:.2g}'):g}" for value in quantity.value.flat)
 
 
@@ -59,6 +64,7 @@ def bubble_radius(fluids: FluidPair, mass_fraction: Quantity, temperature_K: Qua
     return 18.75 * _ANGSTROM * fluids.lubricant.density(temperature_K) * (1 - x) / (x * vapor)
 
 
+@keeps_warnings
 def predict_excess(
     fluids: FluidPair,
     mass_fraction: Quantity,
@@ -77,30 +83,32 @@ def predict_excess(
     require_positive(value_of(superheat_K), "the superheat")
 
     exponents: tuple[Quantity, Quantity] = EXPONENTS[5]
-    constant, reading_sd, (low, high) = (
-        _PUBLISHED_CONSTANT,
-        _PUBLISHED_RESIDUAL_SD,
-        _TESTED_MASS_FRACTIONS,
-    )
+    constant, reading_sd, tested = _PUBLISHED_CONSTANT, _PUBLISHED_RESIDUAL_SD, PUBLISHED
     if fit is not None:
         exponents = fit.mass_fraction_exponent, fit.pressure_exponent
         constant, reading_sd = fit.constant, fit.residual_sd
-        low, high = fit.mass_fraction[fit.used].min(), fit.mass_fraction[fit.used].max()
-    warnings = Notices()
+        fractions = fit.mass_fraction[fit.used]
+        # A fit that the first release stored has no ranges but this, so the report's stand in.
+        tested = {
+            **PUBLISHED,
+            "mass_fraction": (fractions.min(), fractions.max()),
+            **getattr(fit, "tested", {}),
+        }
+    warnings = Notices(w for w in (fit.warnings if fit else ()) if as_notice(w).level == "warning")
     warnings.note(
         "not_counted",
         "Not counted in the uncertainty: the error of the model itself. The report gives none "
         "for the bubble's radius and oil, so take them as orders of magnitude.",
     )
     warnings += fluids.lubricant.range_warnings(value_of(temperature_K))
-    if np.any((x.value < low) | (x.value > high)):
-        warnings.add(
-            "extrapolated",
-            f"The constant rests on mass fractions from {low:g} to {high:g}; this extrapolates.",
-        )
+    warnings += extrapolations(conditions(fluids, x, temperature_K, superheat_K), tested)
 
     gamma = property_group(fluids, x, temperature_K, superheat_K, exponents) / constant
-    radius = bubble_radius(fluids, x, temperature_K)
+    try:
+        radius = bubble_radius(fluids, x, temperature_K)
+    except MissingProperty as error:
+        radius = Uncertain(np.full(gamma.shape, np.nan))
+        warnings.append(error.as_warning(error.code, "No bubble radius or oil mass: "))
     thickness = 60.58 * _ANGSTROM * x**0.2  # Eq. J.10
     mass = np.pi * radius**2 * thickness * fluids.lubricant.density(temperature_K)
     return ExcessPrediction(gamma, reading_sd, radius, thickness, mass, tuple(warnings))

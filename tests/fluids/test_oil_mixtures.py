@@ -137,8 +137,8 @@ def test_a_blend_states_its_basis():
     assert by_mole.name == "R32/R125 50/50 by mole"
     expected = PropsSI("P", "T", 277.6, "Q", 0, "R32[0.5]&R125[0.5]")
     assert by_mole.saturated("pressure", 277.6).value == approx(expected, rel=1e-6)
-    with pytest.raises(InputError, match="no reliable liquid viscosity"):
-        by_mole.saturated("liquid_viscosity", 277.6)
+    with pytest.raises(InputError, match="no reliable vapor conductivity"):
+        by_mole.saturated("vapor_conductivity", 277.6)
 
 
 @pytest.mark.parametrize(

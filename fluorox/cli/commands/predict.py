@@ -17,8 +17,11 @@ def command(
     temperature: Annotated[float, number("--temperature-K", "Saturation temperature.")],
     superheat: Annotated[float, number("--superheat-K", "Wall superheat.")],
     results: Annotated[
-        Path | None,
-        typer.Option(metavar="RESULTS.h5", help="Use a study's constant, not the published one."),
+        list[Path] | None,
+        typer.Option(
+            metavar="RESULTS.h5",
+            help="Use a study's constant, not the published one. Repeat it to fit one to several.",
+        ),
     ] = None,
     properties: options.Properties = None,
 ) -> Drawn:
@@ -29,10 +32,12 @@ def command(
       fluorox predict --refrigerant R1234yf --lubricant DE589 --mass-fraction 0.01
         --temperature-K 277.6 --superheat-K 6
     """
-    fit = fluorox.study.load_results(results).excess.dimensionless if results else None
-    if results and fit is None:
+    fit = None
+    if results and len(results) > 1:
+        fit = fluorox.study.dimensionless_from_results(results).fit
+    elif results and not (fit := fluorox.study.load_results(results[0]).excess.dimensionless):
         raise InputError(
-            f"{results} has no dimensionless Γ. Leave --results out to use the published one."
+            f"{results[0]} has no dimensionless Γ. Leave --results out to use the published one."
         )
     fluids = fluorox.io.load_fluids(refrigerant, lubricant, options.properties_of(properties))
     return Drawn(fluorox.excess.predict_excess(fluids, mass_fraction, temperature, superheat, fit))

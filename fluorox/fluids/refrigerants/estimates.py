@@ -15,7 +15,7 @@ from fluorox.fluids.refrigerants.cache import cached
 from fluorox.fluids.refrigerants.curves import curve
 from fluorox.stats.arrays import FloatArray, floats
 
-_GAS_CONSTANT = 8.314462618
+_BOLTZMANN = 1.380649e-23
 _AVOGADRO = 6.02214076e23
 REDUCED_RANGE = (0.5, 0.95)
 # The methods were checked on these kinds of fluid, and are applied to no others.
@@ -30,11 +30,10 @@ class Method(NamedTuple):
 
 
 METHODS = {
-    "surface_tension": Method("Miqueu's correlation", 0.07),
-    "liquid_viscosity": Method(_TEJA_RICE, 0.19),
+    "surface_tension": Method("Miqueu's correlation", 0.08),
+    "liquid_viscosity": Method(_TEJA_RICE, 0.20),
     "vapor_viscosity": Method(_TEJA_RICE, 0.10),
     "liquid_conductivity": Method("Di Nicola's correlation", 0.10),
-    "vapor_conductivity": Method("the modified Eucken relation", 0.15),
 }
 
 
@@ -75,15 +74,11 @@ def _of_pure(fluid: str, quantity: str, reduced: FloatArray) -> FloatArray:
     _, critical, pressure, volume, mass, acentric = _constants(fluid)
     if quantity == "surface_tension":  # Miqueu et al., Fluid Phase Equilib. 172 (2000) 169
         t = 1 - reduced
-        size = _GAS_CONSTANT / _AVOGADRO * critical * (_AVOGADRO / volume) ** (2 / 3)
+        size = _BOLTZMANN * critical * (_AVOGADRO / volume) ** (2 / 3)
         return floats(size * (4.35 + 4.14 * acentric) * t**1.26 * (1 + 0.19 * t**0.5 - 0.25 * t))
     if quantity == "liquid_conductivity":  # Di Nicola et al., Int. J. Refrig. 45 (2014) 168
         of_fluid = 0.0017 * pressure / 1e5 + 0.1501 * acentric + (1e3 * mass) ** -0.2999
         return floats(0.5147 * (of_fluid - 0.2537 * reduced))
-    if quantity == "vapor_conductivity":  # Poling et al., Properties of Gases and Liquids, ch. 10
-        gas = _GAS_CONSTANT / mass
-        isochoric = _modelled(fluid, "vapor_specific_heat", reduced) - gas
-        return floats(_best(fluid, "vapor_viscosity", reduced) * (1.32 * isochoric + 1.77 * gas))
     first, second = (_constants(name).acentric_factor for name in _REFERENCES)
     share = (acentric - first) / (second - first)
     weights = dict(zip(_REFERENCES, (1 - share, share), strict=True))

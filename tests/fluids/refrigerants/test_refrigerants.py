@@ -4,6 +4,7 @@ from CoolProp.CoolProp import PropsSI
 from pytest import approx
 
 from fluorox import InputError
+from fluorox.core.errors import RangeWarning
 from fluorox.fluids import refrigerant
 from fluorox.fluids.refrigerants.cache import cached
 from fluorox.fluids.refrigerants.coolprop import PROPERTIES
@@ -65,12 +66,16 @@ def test_impossible_temperatures_name_their_row(temperatures, message):
         refrigerant("R134a").saturated("liquid_density", temperatures)
 
 
-def test_a_true_blend_has_densities_but_no_transport_properties():
+def test_a_true_blend_has_densities_but_only_estimates_of_transport():
     blend = refrigerant("R-513A")
     expected = PropsSI("D", "T", 280, "Q", 0, "R513A.mix")
     assert blend.saturated("liquid_density", 280).value == approx(expected, rel=1e-6)
-    with pytest.raises(InputError, match="no reliable liquid viscosity"):
-        blend.saturated("liquid_viscosity", 280)
+    with pytest.warns(RangeWarning, match="no liquid viscosity for R513A"):
+        viscosity = blend.saturated("liquid_viscosity", 280)
+    low, high = (PropsSI("V", "T", 280, "Q", 0, name) for name in ("R1234yf", "R134a"))
+    assert low < viscosity.value < high
+    with pytest.raises(InputError, match="no reliable vapor conductivity"):
+        blend.saturated("vapor_conductivity", 280)
 
 
 def test_a_damaged_or_unwritable_cache_only_costs_time(tmp_path, monkeypatch):
