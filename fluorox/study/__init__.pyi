@@ -3,6 +3,7 @@ from .campaign.examples import init_campaign as init_campaign
 from .campaign.results import StudyResult as StudyResult
 from .campaign.results import load_results as load_results
 from .campaign.runner import run_campaign as run_campaign
+from .campaign.several import dimensionless_from_results as dimensionless_from_results
 from .film.analysis import bubbles_from_film as bubbles_from_film
 from .film.images import bubbles_from_image as bubbles_from_image
 from .film.images import scale_from_points as scale_from_points
