@@ -73,6 +73,7 @@ SAME = {
     ),
     "demo --out demo": lambda: reported(study.example_folder() / "campaign.toml", "demo"),
     "density study/density.csv": lambda: study.density_from_file("study/density.csv"),
+    "dimensionless results_v1.h5": lambda: study.dimensionless_from_results(["results_v1.h5"]),
     "excess study/excess_readings.csv --calibration nistir7051": lambda: study.excess_from_file(
         "study/excess_readings.csv", "nistir7051"
     ),
