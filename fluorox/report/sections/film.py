@@ -65,7 +65,7 @@ def _row(film: MixtureFilm) -> list[Any]:
         film.gamma if film.mass_fraction else 0,
         statistics.mean_diameter and 1e3 * statistics.mean_diameter,
         film.departure_diameter and 1e3 * film.departure_diameter,
-        f"{1e3 * film.fritz_diameter:.3g}",
+        f"{1e3 * film.fritz_diameter:.3g}" if film.fritz_diameter > 0 else None,
         radius and f"{1e3 * radius.value:.2g}",
         statistics.number_density and statistics.number_density / 1e4,
     ]
