@@ -165,10 +165,12 @@ def _steps(study: StudyResult) -> Section:
 
 
 def _provenance(study: StudyResult) -> Section:
+    supplied = ", ".join(one.label for one in study.excess.layer.fluids.refrigerant.supplied)
+    own = f", and as supplied: {supplied}" if supplied else ""
     text = (
         "Method: M. A. Kedzierski, NISTIR 7051 (2003). Uncertainty: JCGM 100 (the GUM), "
         "to first order, "
-        f"with correlations. Refrigerant properties: CoolProp {study.coolprop_version}. "
+        f"with correlations. Refrigerant properties: CoolProp {study.coolprop_version}{own}. "
         "results.h5 holds the settings and each file's full SHA-256."
     )
     files = Table(
