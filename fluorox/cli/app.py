@@ -11,9 +11,11 @@ import typer
 
 from fluorox import __version__
 from fluorox.cli import commands, options
-from fluorox.cli.output import Drawn, Shown, finish
+from fluorox.cli.output import Drawn, Logged, Shown, finish
+from fluorox.cli.paths import checked_paths
 from fluorox.cli.spelling import spelling
 from fluorox.cli.terminal import say
+from fluorox.core.code_pages import SPELL_OUT
 from fluorox.core.errors import InputError
 from fluorox.core.notices import as_notice, with_remedy
 
@@ -29,6 +31,7 @@ _CONTEXT, _PLOT, _JSON, _VERBOSE = (
     )
 )
 _SHARED = {None: [_VERBOSE], Shown: [_JSON, _VERBOSE], Drawn: [_PLOT, _JSON, _VERBOSE]}
+_SHARED[Logged] = _SHARED[Drawn]
 
 
 def _show_version(wanted: bool) -> None:
@@ -51,23 +54,25 @@ def _root(
 def _completed(command: Callable[..., Shown | None]) -> Callable[..., None]:
     """The command with the shared options. Bad input becomes one message and exit status 2."""
     own = inspect.signature(command, eval_str=True)
-    shared = [p for p in _SHARED[own.return_annotation] if p.name not in own.parameters]
+    common = {parameter.name: parameter for parameter in _SHARED[own.return_annotation]}
+    shared = [parameter for name, parameter in common.items() if name not in own.parameters]
+    checked = {**own.parameters, **({} if own.return_annotation is Logged else common)}
 
     def run(context: typer.Context, **given: Any) -> None:
         from fluorox.core.ranges import collected_warnings
         from fluorox.io.files import files_read
 
-        how = {parameter.name: given.pop(parameter.name) for parameter in shared}
         flags = [flag for p in context.command.params for flag in (*p.opts, *p.secondary_opts)]
         spell = spelling(str(context.command.name), flags)
         try:
             with files_read(), collected_warnings() as doubts:
-                shown = command(**given)
+                given = checked_paths(checked, given)
+                shown = command(**{name: given[name] for name in own.parameters})
                 for doubt in map(as_notice, doubts):  # those that no result took up
                     text = with_remedy(doubt, doubt.remedy, spell)
                     say(f"{doubt.level.title()}: {text}", sys.stderr)
                 if shown:
-                    finish(shown, spell, **how)
+                    finish(shown, spell, **{name: given[name] for name in common})
             return
         except InputError as error:
             message = error.spelled(spell)
@@ -113,5 +118,6 @@ def main(arguments: list[str] | None = None) -> None:
     # Redirected output on Windows is in a code page that has no Γ.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="fluorox-spell-out")
-    build_app()(arguments, prog_name="fluorox")
+            stream.reconfigure(errors=SPELL_OUT)
+    # Click would take run[1].csv for a pattern there, and read run1.csv.
+    build_app()(arguments, prog_name="fluorox", windows_expand_args=False)

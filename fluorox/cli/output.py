@@ -22,11 +22,14 @@ class Shown:
     files: Mapping[Path, bytes] = field(default_factory=dict)  # to be written
     written: Sequence[Path | None] = ()  # by the command itself
     closing: Sequence[str] = ()  # the last lines, for a person
-    logged: bool = False  # so nothing may fail now, or the entry would be given again
 
 
 class Drawn(Shown):
     """The same, and the command has `--plot` too."""
+
+
+class Logged(Drawn):
+    """The same, for an entry in a log. A figure that cannot be written must not cost the entry."""
 
 
 def finish(
@@ -45,7 +48,7 @@ def finish(
     try:
         written = [*_write(shown, plot), *filter(None, shown.written)]
     except InputError as error:
-        if not shown.logged:
+        if not isinstance(shown, Logged):
             raise
         from fluorox.study.steps.common import with_warnings
 

@@ -3,13 +3,15 @@
 import contextlib
 import hashlib
 import os
+import shutil
 import uuid
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from pathlib import Path
 from typing import TypeAlias
 
 from fluorox.core.errors import InputError, MissingFile, OverLimit, did_you_mean
+from fluorox.io.file_kinds import IRREPLACEABLE, Kind, kind_of_file
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -68,42 +70,116 @@ def sha256_of(path: PathLike) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
+def check_outputs(
+    outputs: Iterable[tuple[PathLike | None, Kind | None]], inputs: Iterable[PathLike] = ()
+) -> None:
+    """Refuse names that cannot be written, or whose files would be lost. Call it before the work.
+
+    An output replaces only a file of its own kind, and never an input: one of `inputs`, or one
+    that was opened within `files_read`, which every command runs in.
+    """
+    named = [(Path(path), kind) for path, kind in outputs if path is not None]
+    _check_places([path for path, _ in named], inputs)
+    for target, kind in named:
+        with _write_errors(target):
+            old = kind_of_file(target) if target.exists() else None
+        if old is not None and (old != kind or old in IRREPLACEABLE):
+            raise InputError(
+                f"{target} is {old}, and would be overwritten. Choose another name, or move that "
+                "file away first.",
+                code="would_overwrite",
+            )
+
+
+def _check_places(targets: list[Path], inputs: Iterable[PathLike] = ()) -> None:
+    read = [*map(Path, inputs), *(path for seen in _watchers.get() for path in seen)]
+    # Windows and macOS do not tell T.png from t.png.
+    places = [Path(os.path.realpath(target).casefold()) for target in targets]
+    for target, place in zip(targets, places, strict=True):
+        if sum(other.is_relative_to(place) for other in places) > 1 and not target.is_dir():
+            raise InputError(
+                f"two outputs have the same name, {target}. Give each a file of its own.",
+                code="same_output",
+            )
+        with _write_errors(target):
+            if target.exists():
+                _check_existing(target, read)
+            folder = next(parent for parent in target.absolute().parents if parent.exists())
+            if not folder.is_dir():
+                raise NotADirectoryError(f"{folder} is a file")
+            if not os.access(folder, os.W_OK):
+                raise PermissionError(f"{folder} is read-only")
+
+
+def _check_existing(target: Path, inputs: list[Path]) -> None:
+    if not target.is_file():
+        what = "a folder" if target.is_dir() else "a device or a pipe"
+        raise InputError(f"{target} is {what}. Give the name of a file.")
+    if any(path.exists() and target.samefile(path) for path in inputs):
+        raise InputError(
+            f"{target} is an input, and would be overwritten. Choose another place.",
+            code="would_overwrite",
+        )
+    target.open("r+b").close()  # on Windows, a file that is open in Excel cannot be replaced
+
+
 @contextlib.contextmanager
 def staged(*paths: PathLike) -> Iterator[list[Path]]:
-    """Temporary names to write to. They replace `paths` only once all have been written.
-
-    Within `files_read`, which every command runs in, an input file is never replaced.
-    """
+    """Temporary names to write to. They replace `paths` all together, if `check_outputs` agrees."""
     targets = [Path(path) for path in paths]
-    drafts = [p.with_name(f".{uuid.uuid4().hex[:12]}.part{p.suffix}") for p in targets if p.name]
+    _check_places(targets)
+    drafts = [_hidden(target, "part") for target in targets]
+    made = {folder for target in targets for folder in target.parents if not folder.exists()}
     try:
         for target in targets:
             with _write_errors(target):
-                if target.is_dir():
-                    raise InputError(f"{target} is a folder. Give the name of a file.")
-                if target.exists() and any(
-                    target.samefile(p) for seen in _watchers.get() for p in seen
-                ):
-                    raise InputError(
-                        f"{target} is an input, and would be overwritten. Choose another place."
-                    )
                 target.parent.mkdir(parents=True, exist_ok=True)
         with _write_errors(*targets[:1]):
             yield drafts
-        for draft, target in zip(drafts, targets, strict=True):
+        pairs = list(zip(drafts, targets, strict=True))
+        for draft, target in pairs:
+            with _write_errors(target), draft.open("r+b") as stream:
+                os.fsync(stream.fileno())
+        check_outputs((target, kind_of_file(draft)) for draft, target in pairs if target.exists())
+        _replace_together(pairs)
+        made.clear()
+    finally:
+        _remove(drafts)
+        for folder in sorted(made, reverse=True):
+            with contextlib.suppress(OSError):
+                folder.rmdir()
+
+
+def _replace_together(pairs: list[tuple[Path, Path]]) -> None:
+    """No system renames several files at once, so the old ones are kept until the last is done."""
+    kept = {new: _hidden(new, "old") for _, new in pairs if len(pairs) > 1 and new.exists()}
+    try:
+        for target, copy in kept.items():
             with _write_errors(target):
-                with draft.open("r+b") as stream:
-                    os.fsync(stream.fileno())
-                # On Windows a file that is open in Excel cannot be replaced. Find out first.
-                if target.exists():
-                    target.open("r+b").close()
-        for draft, target in zip(drafts, targets, strict=True):
+                try:
+                    copy.hardlink_to(target)
+                except (OSError, NotImplementedError):
+                    shutil.copy2(target, copy)
+        for draft, target in pairs:
             with _write_errors(target):
                 draft.replace(target)
+    except BaseException:
+        for target in [target for draft, target in pairs if pairs[1:] and not draft.exists()]:
+            with contextlib.suppress(OSError):  # an old file that cannot go back stays beside it
+                kept.pop(target).replace(target) if target in kept else target.unlink()
+        raise
     finally:
-        for draft in drafts:
-            with contextlib.suppress(OSError):
-                draft.unlink()
+        _remove(kept.values())
+
+
+def _hidden(target: Path, role: str) -> Path:
+    return target.with_name(f".{uuid.uuid4().hex[:12]}.{role}{target.suffix}")
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with contextlib.suppress(OSError):
+            path.unlink()
 
 
 def write_files(contents: Mapping[Path, bytes]) -> None:

@@ -19,11 +19,10 @@ from pydantic import (
 from fluorox.core.errors import InputError, did_you_mean
 from fluorox.io.files import PathLike, read_bytes
 from fluorox.io.text import decode
+from fluorox.io.toml_paths import with_paths_as_typed
 
 LIMIT_MB = 5
 
-_WINDOWS_PATH = re.compile(r"""(?<==)(\s*)"((?:[^"'\\\n]+\\)+[^"'\\\n]+\.\w{1,12})"(?!")""")
-_UNICODE_ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})")
 # What word processors and chats do to a file, and how to undo it.
 _MENDS = (
     (r"[“”„]", '"'),
@@ -62,7 +61,7 @@ SettingsT = TypeVar("SettingsT", bound=Settings)
 def read_toml(path: PathLike, model: type[SettingsT], newest_version: int) -> SettingsT:
     path = Path(path)
     try:
-        content = _parse(decode(read_bytes(path, LIMIT_MB), path))
+        content = _parse(decode(read_bytes(path, LIMIT_MB), path), path)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Write numbers with a decimal point, text in "
@@ -81,18 +80,13 @@ def read_toml(path: PathLike, model: type[SettingsT], newest_version: int) -> Se
         raise InputError(f"{path}: {_explain(first, model)}") from None
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _parse(text: str, path: Path) -> dict[str, Any]:
     text = re.sub(r"\r+\n?", "\n", text)
-    # In "data\traces.csv", \t would be a tab.
-    text = _WINDOWS_PATH.sub(
-        lambda found: found[0] if _UNICODE_ESCAPE.search(found[0]) else f"{found[1]}'{found[2]}'",
-        text,
-    )
     with contextlib.suppress(tomllib.TOMLDecodeError):
-        return tomllib.loads(text)
+        return tomllib.loads(with_paths_as_typed(text, path))
     for pattern, mended in _MENDS:
         text = re.sub(pattern, mended, text, flags=re.MULTILINE)
-    return tomllib.loads(text)
+    return tomllib.loads(with_paths_as_typed(text, path))
 
 
 def check_version(found: Any, newest: int, path: Path) -> None:

@@ -4,18 +4,32 @@ from pathlib import Path
 
 from fluorox.core.errors import InputError
 from fluorox.io.csv_output import csv_bytes
-from fluorox.io.files import PathLike, write_files
+from fluorox.io.file_kinds import Kind
+from fluorox.io.files import PathLike, check_outputs, write_files
 from fluorox.report.pages import Picture, render_page
 from fluorox.report.plotting import figure_bytes
 from fluorox.report.sections.study import study_sections
 from fluorox.study.campaign.results import StudyResult, results_bytes
 
 
-def write_study(study: StudyResult, folder: PathLike) -> Path:
-    """Write report.html, results.h5, excess.csv and figures/, all or none; return the first."""
+def check_study_folder(folder: PathLike, figure: Path | None = None) -> None:
+    """Refuse, before a study is run, a folder that cannot take it, or a figure that would clash."""
     folder = Path(folder)
     if folder.is_file():
         raise InputError(f"{folder} is a file. Name a folder for the results.")
+    if figure and figure.parent.resolve() == (folder / "figures").resolve():
+        raise InputError(
+            f"{figure} could have the same name as a figure of the study. Choose another folder.",
+            code="same_output",
+        )
+    kinds = {"report.html": Kind.REPORT, "results.h5": Kind.STUDY, "excess.csv": Kind.TABLE}
+    check_outputs((folder / name, kind) for name, kind in kinds.items())
+
+
+def write_study(study: StudyResult, folder: PathLike) -> Path:
+    """Write report.html, results.h5, excess.csv and figures/, all or none; return the first."""
+    folder = Path(folder)
+    check_study_folder(folder)
     sections = study_sections(study)
     files = {
         folder / "report.html": render_page(study.title, study.note, sections),
