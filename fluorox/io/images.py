@@ -126,7 +126,8 @@ def is_whole(page: Any) -> bool:
     return inside and 0 < sum(counts) <= size
 
 
-def read_tiff_page(page: Any, path: Path) -> Grey:
+def read_tiff_page(page: Any, path: Path, sample: int | None = None) -> Grey:
+    """Grey, or one `sample` of each pixel."""
     kinds = tifffile.PHOTOMETRIC
     check_size(path, page.imagelength, page.imagewidth)
     if page.is_tiled:
@@ -139,18 +140,22 @@ def read_tiff_page(page: Any, path: Path) -> Grey:
     if page.photometric <= kinds.PALETTE:
         with contextlib.suppress(ValueError, NotImplementedError, ImportError):
             pixels = page.asarray(squeeze=False, maxworkers=1)
+    if pixels is None and sample is not None:
+        raise InputError(f"{path} is compressed so that no one channel can be read. Save it plain.")
     if pixels is None:  # without imagecodecs, tifffile lacks LZW, JPEG and packed samples
         grey = _read_with_pillow(io.BytesIO(_page_alone(page)), path, page.bitspersample)
     else:
         pixels = np.moveaxis(pixels, 0, -1).reshape(page.imagelength, page.imagewidth, -1)
-        if page.photometric == kinds.PALETTE:
+        if sample is not None:
+            pixels = pixels[..., sample, None]
+        elif page.photometric == kinds.PALETTE:
             pixels = page.colormap.T[pixels[..., 0].astype(np.intp)]
         grey = to_grey(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
     if grey.dtype.kind == "f" and not np.isfinite(grey).all():
         raise InputError(f"{path} has pixels that are not numbers. Fill them in.")
     if page.photometric == kinds.MINISWHITE and grey.dtype.kind == "u":
         grey = max(2**page.bitspersample - 1, 255) - grey
-    return _upright(grey, page.tags.valueof(_ORIENTATION))
+    return upright(grey, page.tags.valueof(_ORIENTATION))
 
 
 def _page_alone(page: Any) -> bytes:
@@ -188,7 +193,7 @@ def _read_with_pillow(source: Path | io.BytesIO, path: Path, bits: int = 8) -> G
         turn = image.getexif().get(_ORIENTATION)
         if deep and image.mode in ("RGB", "RGBA"):
             pixels = _with_low_bytes(pixels, source)
-    return _upright(to_grey(pixels), turn)
+    return upright(to_grey(pixels), turn)
 
 
 def _with_low_bytes(high: NDArray[Any], source: Path | io.BytesIO) -> NDArray[np.uint16]:
@@ -204,7 +209,7 @@ def _with_low_bytes(high: NDArray[Any], source: Path | io.BytesIO) -> NDArray[np
     return low.view(">u2") if layout == "LA;16B" else high.astype(np.uint16) << 8 | low
 
 
-def _upright(grey: Grey, orientation: Any) -> Grey:
+def upright(grey: Grey, orientation: Any) -> Grey:
     """Apply an Exif orientation, 1 to 8."""
     if orientation in (5, 6, 7, 8):
         grey = grey.T

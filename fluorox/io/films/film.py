@@ -56,6 +56,7 @@ class Film:
     scale: float | None = None
     names: tuple[str, ...] | None = None
     warnings: tuple[str, ...] = ()
+    channels: int = 1
     source: Source
     _count: int
 

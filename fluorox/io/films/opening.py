@@ -3,12 +3,14 @@
 import re
 from pathlib import Path
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, needs
 from fluorox.core.notices import Setting
 from fluorox.io import images
 from fluorox.io.files import PathLike, existing_file
 from fluorox.io.films import norpix, phantom, photron, video
 from fluorox.io.films.film import DamagedFrame, Film, Source
+from fluorox.io.films.headerless import SUFFIX as RAW_SUFFIX
+from fluorox.io.films.headerless import RawFrames, raw_among
 from fluorox.io.films.stills import Folder, Still, files_in, images_among
 from fluorox.io.films.tiff import TiffStack
 from fluorox.stats.arrays import require_positive
@@ -31,11 +33,11 @@ _SUFFIXES = {
     ".cin": "cine",
     ".seq": "seq",
     ".mraw": "mraw",
+    RAW_SUFFIX: "raw",
 }
 _READERS: dict[str, type[Film]] = {
     "cine": phantom.Cine,
     "seq": norpix.Seq,
-    "tiff": TiffStack,
     "still": Still,
     "video": video.Video,
 }
@@ -59,13 +61,28 @@ def open_film(
 ) -> Film:
     """Open a camera file, video, TIFF stack, folder of images or single image.
 
-    `fps` is the true rate of the saved frames, and wins over what the file says.
+    `fps` is the true rate of the saved frames, and wins over what the file says. `channel`
+    counts from 0. `raw_size_px` is the width and height of .raww frames, which have no header.
     """
     path = Path(path)
     if fps is not None:
         require_positive(fps, "the frame rate")
-    film = _open_folder(path) if path.is_dir() else _open_file(existing_file(path))
-    film.source = Source(path.absolute(), channel, raw_size_px)
+    if channel is not None and (channel != int(channel) or channel < 0):
+        raise needs(f"there is no channel {channel}. They count from 0.", "channel")
+    source = Source(path, None if channel is None else int(channel), raw_size_px)
+    film = _open_folder(source) if path.is_dir() else _open_file(source)
+    film.source = source._replace(path=path.absolute())
+    if channel and film.channels == 1:
+        film.close()
+        raise needs(
+            f"{path} is read as one grey channel, and has no channel {channel}. Leave it out.",
+            "channel",
+        )
+    if raw_size_px is not None and not isinstance(film, RawFrames):
+        film.close()
+        raise needs(f"{path} has no {RAW_SUFFIX} frames. Leave their size out.", "raw_size_px")
+    if channel == 0 and film.channels == 1:
+        film._warn("it is read as one grey channel.", "channel_read", level="note")
     if fps is not None:
         film._override_rate(fps)
     if isinstance(film, Folder) and film.fps:
@@ -79,7 +96,7 @@ def reopen(source: Source) -> Film:
 
 def _kind(path: Path) -> str | None:
     by_name = _SUFFIXES.get(path.suffix.lower())
-    if path.suffix.lower() in (".mraw", ".chd"):  # bare pixels, and the start of a cine
+    if path.suffix.lower() in (".mraw", RAW_SUFFIX, ".chd"):  # bare pixels, and the start of a cine
         return by_name
     head = images.first_bytes(path)
     for kind, signatures in _SIGNATURES.items():
@@ -90,7 +107,8 @@ def _kind(path: Path) -> str | None:
     return "video" if video.container_of(head) else by_name
 
 
-def _open_file(path: Path) -> Film:
+def _open_file(source: Source) -> Film:
+    path = existing_file(source.path)
     kind = _kind(path)
     if kind is None:
         raise InputError(
@@ -98,7 +116,9 @@ def _open_file(path: Path) -> Film:
             "AVI, MP4, MOV, TIFF, PNG, JPEG or BMP file, or a folder of images."
         )
     if kind == "header":
-        return _open_described(path)
+        return _open_described(path, source.channel)
+    if kind == "raw":
+        return RawFrames(path, [path], source.raw_size_px)
     if kind == "mraw":
         if header := _namesake(path, ".cihx", ".cih"):
             return photron.Mraw(photron.Header(header), path)
@@ -106,15 +126,22 @@ def _open_file(path: Path) -> Film:
             f"{path} holds bare pixels, and needs its header. Put {path.stem}.cihx or "
             f"{path.stem}.cih beside it."
         )
-    film = _READERS[kind](path)
+    film = TiffStack(path, source.channel) if kind == "tiff" else _READERS[kind](path)
     if kind in ("video", "tiff") and len(film) > 1 and (header := _namesake(path, *_HEADERS)):
         _take_rate(film, header)
     return film
 
 
-def _open_folder(path: Path) -> Film:
-    files = files_in(path)
-    film = Folder(path, images_among(files))
+def _open_folder(source: Source) -> Film:
+    path, files = source.path, files_in(source.path)
+    stills, raw = images_among(files), raw_among(files)
+    if raw and (source.raw_size_px is not None or len(raw) > len(stills)):
+        frames = RawFrames(path, raw, source.raw_size_px)
+        if stills:
+            text = f"only its {RAW_SUFFIX} frames are read, and not {min(stills).name} or the like."
+            frames._warn(text, "images_ignored", level="note")
+        return frames
+    film = Folder(path, stills, source.channel)
     others = [f.name for f in files if _SUFFIXES.get(f.suffix.lower(), "still") != "still"]
     if others:
         film._warn(
@@ -124,7 +151,7 @@ def _open_folder(path: Path) -> Film:
     return film
 
 
-def _open_described(header: Path) -> Film:
+def _open_described(header: Path, channel: int | None) -> Film:
     """The frames that a camera's header belongs to: raw, a video, a stack or numbered images."""
     film: Film | None = None
     saved_as = ""
@@ -134,12 +161,13 @@ def _open_described(header: Path) -> Film:
         if saved_as in ("mraw", "") and (frames := _namesake(header, ".mraw")):
             return photron.Mraw(described, frames)
     if export := _namesake(header, *sorted(video.SUFFIXES), ".tif", ".tiff"):
-        film = (video.Video if export.suffix.lower() in video.SUFFIXES else TiffStack)(export)
+        is_video = export.suffix.lower() in video.SUFFIXES
+        film = video.Video(export) if is_video else TiffStack(export, channel)
     else:
         numbered = re.compile(re.escape(header.stem) + r"[-_ ]?[0-9]+", re.IGNORECASE)
         stills = [f for f in images_among(files_in(header.parent)) if numbered.fullmatch(f.stem)]
         if stills and saved_as != "mraw":
-            film = Folder(header.parent, stills)
+            film = Folder(header.parent, stills, channel)
     if film is None:
         wanted = f"{header.stem}.mraw" if saved_as in ("mraw", "") else "the video or the images"
         raise InputError(f"{header} is only a header. Put {wanted} of the same name beside it.")
@@ -158,16 +186,19 @@ def _take_rate(film: Film, header: Path) -> None:
         return
     if rate.fps is None:
         return
+    own_clock = film.clock
     film._use_rate(rate)
     if film.playback_fps:
         film._warn(
-            f"{rate.fps:g} frames/s is taken from {header.name}; the video's own "
+            f"{rate.fps:g} frames/s is taken from {header.name}; the file's own "
             f"{film.playback_fps:g} is a playback rate.",
             "rate_from_header",
             level="note",
         )
     if count and count != len(film):
-        film.clock = None
+        film.clock = own_clock
+        if own_clock is not None and count == round(own_clock[-1]) + 1:
+            return  # the film's own stamps account for the frames that it lacks
         film._warn(
             f"{header.name} lists {count} frames, and the film has {len(film)}. If frames were "
             f"skipped in the export, {rate.fps:g} frames/s is too high: give the true rate.",

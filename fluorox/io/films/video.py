@@ -13,8 +13,9 @@ import numpy as np
 
 from fluorox.core.errors import Damaged, InputError
 from fluorox.io.films.film import Film
-from fluorox.io.films.video_packets import Undecodable, list_packets
-from fluorox.io.images import PIXEL_LIMIT, Grey, check_size, first_bytes, to_grey
+from fluorox.io.films.rates import unevenness
+from fluorox.io.films.video_packets import Undecodable, list_packets, video_clock
+from fluorox.io.images import PIXEL_LIMIT, Grey, check_size, first_bytes, to_grey, upright
 
 SUFFIXES = frozenset({".avi", ".mp4", ".m4v", ".mov", ".mkv", ".webm"})
 
@@ -51,6 +52,7 @@ class Video(Film):
         self._broken = (-1, 0)  # a key frame, and the first frame that cannot be reached from it
         self._start_of_key = (-1, 0)
         self._shape: tuple[int, ...] | None = None
+        self._orientation: int | None = None
         kind = container_of(first_bytes(self.path))
         try:
             if kind is None:
@@ -100,7 +102,7 @@ class Video(Film):
         with contextlib.suppress(*self._failures):
             self._codec.decode(opening)  # a palette comes with this packet, and never after a seek
         self._packets, absent, notes = list_packets(
-            self._stream, itertools.chain([opening], demuxed), kind, self.path.stat().st_size
+            self._stream, itertools.chain([opening], demuxed), kind, self.path
         )
         for note in notes:
             self._warn(note)
@@ -111,6 +113,13 @@ class Video(Film):
         count = int(shown.sum())
         # Where frames are stored out of order, the last few before a cut have gaps between them.
         self._keep(count - self._delay * (absent > 0), count + absent or 1)
+        clock = video_clock(self._stream, self._packets, kind, len(self))
+        if clock is None:
+            text = "its time stamps make no sense, so the frames are taken to be evenly spaced."
+            self._warn(text, "stamps_ignored")
+        elif uneven := unevenness(clock):
+            self.clock = clock
+            self._warn(uneven)
 
     def _packets_from(self, start: int) -> Iterator[Any]:
         """Each packet, with its number in place of its time, so that its frame carries that."""
@@ -199,11 +208,27 @@ class Video(Film):
                     break
                 self._next += 1
                 if self._next > index:
-                    return _grey(frame)
+                    if self._orientation is None:
+                        self._orientation = self._orientation_of(frame)
+                    return upright(_grey(frame), self._orientation)
             raise Undecodable
         except self._failures:
             self._broken = (key, self._next)
             raise
+
+    def _orientation_of(self, frame: Any) -> int:
+        """As Exif numbers it. A pixel (x, y) is shown at (ax + cy, bx + dy)."""
+        matrix = frame.side_data.get("DISPLAYMATRIX")
+        if matrix is None:
+            return 1
+        a, b, _, c, d = np.frombuffer(matrix, np.int32)[:5].tolist()
+        straight, across = abs(a) + abs(d), abs(b) + abs(c)
+        if min(straight, across) > 0.01 * max(straight, across):
+            text = "it is to be shown at a slant, and is turned by the nearest quarter turn only."
+            self._warn(text, "slant_ignored", level="note")
+        if straight >= across:
+            return ((1, 4), (2, 3))[a < 0][d < 0]
+        return ((5, 8), (6, 7))[c < 0][b < 0]
 
 
 def _grey(frame: Any) -> Grey:
@@ -217,4 +242,4 @@ def _grey(frame: Any) -> Grey:
         grey = to_grey(rows.view(dtype)[:, : frame.width].copy())
     else:
         grey = to_grey(frame.to_ndarray(format="rgb24" if luma.bits <= 8 else "rgb48le"))
-    return np.ascontiguousarray(np.rot90(grey, round(getattr(frame, "rotation", 0) / 90)))
+    return grey

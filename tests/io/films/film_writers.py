@@ -94,11 +94,13 @@ def moving(count=40, height=48, width=64):
     return (120 + 60 * np.sin((x + 2 * t) / 7) + 30 * np.cos((y - t) / 5)).astype(np.uint8)
 
 
-def video(path, frames, codec="mpeg4", pixels="yuv420p", *, slots=None, muxer=None, **options):
+def video(
+    path, frames, codec="mpeg4", pixels="yuv420p", *, slots=None, muxer=None, rate=30, **options
+):
     import av
 
     with av.open(str(path), "w", options=muxer) as container:
-        stream = container.add_stream(codec, rate=30, options=options)
+        stream = container.add_stream(codec, rate=rate, options=options)
         context = stream.codec_context
         context.height, context.width = frames.shape[1:3]
         context.pix_fmt = pixels

@@ -170,7 +170,8 @@ def test_time_stamps_win_over_the_header_and_the_user_over_both(write):
     assert film.times == pytest.approx(np.arange(6) / 900)
     assert len(opened(path, fps=901).warnings) == 1
     film = opened(path, fps=50)
-    assert (film.fps, film.times) == (50, None) and "900" in film.warnings[1]
+    assert film.fps == 50 and "900" in film.warnings[1]
+    assert film.times == pytest.approx(np.arange(6) / 50, rel=1e-4)
     for bad in (0, -1, np.nan, np.inf):
         with pytest.raises(InputError, match="frame rate"):
             open_film(path, fps=bad)
