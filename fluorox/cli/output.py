@@ -71,6 +71,7 @@ def finish(
             lines.append(with_remedy(footer, footer.remedy, spell))
     if any("±" in line for line in lines):
         lines.append("(± is a 95 % interval)")
+    lines += views.read_lines(result)
     if untold := len(notices) - len(told):
         lines.append(f"(--verbose shows {untold} note{'s' * (untold > 1)})")
     for line in (*lines, *(f"Wrote {path}" for path in written), *shown.closing):

@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
+
+from fluorox.core.read_as import TableRead
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Result:
+@dataclass(frozen=True, eq=False, repr=False)
+class _FromTables:
+    """Apart from `Result`, so that `warnings` keeps the place that each result gives it."""
+
+    read_as: tuple[TableRead, ...] = field(default=(), kw_only=True)
+
+
+class Result(_FromTables):
     """Base of the frozen dataclasses that the science returns.
 
     Declare them with `@dataclass(frozen=True, eq=False, repr=False)`, and give a field its unit

@@ -36,6 +36,7 @@ from fluorox.io.spectra_tables import table_series
 from fluorox.io.tables.columns import Column
 from fluorox.io.tables.delimited import FILE_SETTINGS, LIMIT_MB, open_source
 from fluorox.io.tables.reader import Table
+from fluorox.io.tables.recording import reads_tables
 from fluorox.stats.arrays import in_words
 
 # In order of how surely each knows its own files.
@@ -106,6 +107,7 @@ class SpectrumFile(Result):
         return {"series": np.repeat([scan.name for scan in self.series], sizes), **joined}
 
 
+@reads_tables
 def read_spectra(path: PathLike, columns: Mapping[str, str] | None = None) -> SpectrumFile:
     """Every series of a file, as the file holds it.
 

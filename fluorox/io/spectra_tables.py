@@ -58,8 +58,11 @@ def table_series(table: Table, wanted: Column | None, named: Mapping[str, str]) 
     for position, (header, y) in written.items():
         if any(_is(column, header) for column in _NOT_SERIES):
             continue
+        table.count_as_read(f"series {len(scans) + 1}", position, y_unit_of(header))
         if xs:
-            title, x = written[max((i for i in xs if i < position), default=xs[0])]
+            title, x = written[at := max((i for i in xs if i < position), default=xs[0])]
+            name = axis.name + f" {xs.index(at) + 1}" * (at != xs[0])
+            table.count_as_read(name, at, x_unit_of(title))
             scans.append(_series(table, axis, x, x_unit_of(title), header, y))
         else:
             scans.append(_series(table, axis, table.numbers(axis), si_unit, header, y))
@@ -71,7 +74,7 @@ def table_series(table: Table, wanted: Column | None, named: Mapping[str, str]) 
 def _is(column: Column, header: str) -> bool:
     match = column.match(header)
     return bool(
-        match and (not match[1] or ":" in match[1] or column.dimension.conversion(match[1]))
+        match and (not match.unit or ":" in match.unit or column.dimension.conversion(match.unit))
     )
 
 

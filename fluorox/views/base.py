@@ -17,7 +17,7 @@ import numpy as np
 
 from fluorox.core.notices import Setting, as_notice, note
 from fluorox.core.rounding import NO_ANSWER
-from fluorox.views.records import fields_of, plain
+from fluorox.views.records import fields_of, plain, table_read
 
 View = TypeVar("View", bound=Callable[..., Any])
 
@@ -68,7 +68,8 @@ tables = Register(object=lambda result, **_: [pairs(result.summary())])
 def to_dict(result: Any, **options: Any) -> dict[str, Any]:
     notices = [as_notice(text) for text in getattr(result, "warnings", ())]
     said = {"warnings": notices, "notices": [notice.to_dict() for notice in notices]}
-    return plain(document.view_of(result)(result, **options) | said)
+    read = {"read_as": [table_read(table) for table in getattr(result, "read_as", ())]}
+    return plain(document.view_of(result)(result, **options) | read | said)
 
 
 def tables_of(result: Any, **options: Any) -> list[Table]:

@@ -11,6 +11,7 @@ from fluorox.core.result import Result
 from fluorox.core.rounding import NO_ANSWER, plus_minus
 from fluorox.stats.uncertain import Uncertain
 from fluorox.views.base import Table, tables_of
+from fluorox.views.read_as import read_lines
 
 
 def shown(item: Any) -> str:
@@ -59,7 +60,8 @@ def table_html(table: Table) -> str:
 
 def _remarks(result: Result) -> list[str]:
     notices = sorted(map(as_notice, result.warnings), key=lambda notice: notice.level == "note")
-    return [f"{notice.level}: {with_remedy(notice, notice.remedy)}" for notice in notices]
+    said = [f"{notice.level}: {with_remedy(notice, notice.remedy)}" for notice in notices]
+    return [*map(printable, read_lines(result)), *said]
 
 
 def to_text(result: Result) -> str:

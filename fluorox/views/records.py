@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fluorox.core.read_as import TableRead
 from fluorox.stats.uncertain import Uncertain
 
 
@@ -35,7 +36,15 @@ def raised(**flags: Any) -> list[str]:
 def fields_of(item: Any) -> dict[str, Any]:
     """The public fields of a dataclass, without pictures and other arrays of two dimensions."""
     found = attributes(item, *(field.name for field in fields(item) if field.name[0] != "_"))
+    found.pop("read_as", None)
     return {name: value for name, value in found.items() if getattr(value, "ndim", 0) < 2}
+
+
+def table_read(table: TableRead) -> dict[str, Any]:
+    columns = {
+        c.name: attributes(c, "header", "unit", "number", "replicates") for c in table.columns
+    }
+    return {"file": table.file, "columns": columns, "unused": table.unused}
 
 
 def plain(item: Any) -> Any:

@@ -96,7 +96,7 @@ class Export:
             if _NUMBER_START.match(row.cells[0]) and readings and len(row.cells) == width == 2:
                 raise damage(row)
         data = rows[start:stop]
-        values = self._values(data)
+        values = self.values(data)
         if data[-1].line == len(self.lines) and not self.lines[-1].endswith("\n"):
             self._check_last_line(data)
         return Block(rows[:start], data, rows[stop:], values)
@@ -118,7 +118,7 @@ class Export:
                 found.setdefault(key, value)
         return found
 
-    def _values(self, rows: list[Row]) -> FloatArray:
+    def values(self, rows: list[Row]) -> FloatArray:
         width = max(len(row.cells) for row in rows)
         filled = max(max(i for i, cell in enumerate(row.cells) if cell) for row in rows) + 1
         values = np.full((len(rows), width), np.nan)

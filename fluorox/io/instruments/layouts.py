@@ -13,7 +13,7 @@ from fluorox.fluorescence.spectra.spectrum import SECONDS_IN, Spectrum
 from fluorox.io.instruments import titles
 from fluorox.io.instruments.export import Block, Export, damage, number_in, setting
 from fluorox.io.tables.delimited import SPACES, Row
-from fluorox.io.tables.numerals import is_number
+from fluorox.io.tables.numerals import is_number, split_unit
 from fluorox.stats.arrays import BoolArray, FloatArray
 
 OPTICAL_NM = (150, 3500)
@@ -111,6 +111,59 @@ def matrix_axis(
         if len(cells) >= max(width, 2) and optical and (np.all(steps > 0) or np.all(steps < 0)):
             return row, across
     return None
+
+
+def headed_scans(export: Export, block: Block) -> list[Spectrum]:
+    """Scans under numbers, if nothing shows that those are excitation wavelengths.
+
+    They may as well be temperatures or concentrations.
+    """
+    found = matrix_axis(block.header, block.rows[0], block.rows[1:], export)
+    if not found or "rows" in export.settings:
+        return []
+    top, across = found
+    x, *others = (block.values[1:] if top is block.rows[0] else block.values).T
+    if len(others) != across.size:
+        return []
+    heads = [cell for cell in top.cells if cell][-across.size :]
+    corner = " ".join(cell for cell in top.cells if cell).removesuffix(" ".join(heads)).strip()
+    units = {split_unit(head)[1] for head in heads} - {""}
+    # A setting such as `Excitation, 394` says that there is only one.
+    lines = [" ".join(row.cells) for row in block.header if row.line < top.line]
+    above = " ".join([*(line for line in lines if not re.search(r"\d{3}", line)), corner])
+    named = re.search(
+        rf"{titles.EXCITATION}|\beem\b",
+        f"{above} {export.path.stem}".replace("_", " "),
+        re.IGNORECASE,
+    )
+    if units == {"nm"} or (not units and (named or _has_rayleigh_line(x, across, others))):
+        return []
+    doubt = "the numbers at the top may be excitation wavelengths, or temperatures or the like"
+    remedy = Setting("columns", {"rows": "emission"})
+    if not units and not re.search(r"[^\W\d]", corner):  # matrices are written with no corner
+        export.warnings.add("excitation_assumed", f"{doubt}. They are read as the first.", remedy)
+        return []
+    if not units:
+        text = f"{doubt}, and only name the series. If it is a matrix, say what its rows are."
+        export.warnings.add("not_a_matrix", text, remedy)
+    return [series(x, y, corner, "", {}, name=head) for y, head in zip(others, heads, strict=True)]
+
+
+def _has_rayleigh_line(down: FloatArray, across: FloatArray, scans: list[FloatArray]) -> bool:
+    """Whether the scans spike, or are cut away, at the wavelength that heads each."""
+    marked = []
+    for at, y in zip(across, scans, strict=True):
+        apart = np.abs(down - at)
+        near, beside = y[apart <= 5], y[(apart > 15) & (apart <= 30)]
+        if near.size and np.isfinite(beside).any():
+            level = np.nanmax(np.abs(beside))
+            marked.append(
+                not np.isfinite(near).all()
+                or near.max() > 2 * level
+                or not near.any()
+                and level > 0
+            )
+    return len(marked) > 2 and 2 * sum(marked) > len(marked)
 
 
 def as_matrix(

@@ -43,13 +43,10 @@ class _Lone(NamedTuple):
 
 
 def read(content: bytes, found: Gathering) -> None:
-    try:
-        source, empty = _without_lone_names(open_source(content, found.path, {}))
-        only_header = empty and sum(1 for _ in source.rows()) < 2
-        if not only_header:
-            _read_rows(Table(source, {}), empty, found)
-    except InputError as error:
-        raise InputError(_without_flags(str(error))) from None
+    source, empty = _without_lone_names(open_source(content, found.path, {}))
+    only_header = empty and sum(1 for _ in source.rows()) < 2
+    if not only_header:
+        _read_rows(Table(source, {"summaries": "keep"}), empty, found)
     _add_empty(empty, math.inf, found)
 
 
@@ -86,7 +83,7 @@ def _read_rows(table: Table, empty: deque[_Lone], found: Gathering) -> None:
                 if any(map(math.isnan, cells[6:])):
                     raise InputError("a region needs its x, y, width and height. Fill them in.")
                 sheet.add_region(*cells[6:])
-    found.warnings += map(_without_flags, table.warnings)
+    found.warnings += table.warnings
 
 
 def _bubble(
@@ -122,13 +119,6 @@ def _without_lone_names(source: Source) -> tuple[Source, deque[_Lone]]:
 def _as_typed(name: str) -> str:
     """Without the apostrophes that keep a spreadsheet from running it."""
     return re.sub(r"""(^|[;\t][ "]*)'(?=[-+=@])""", r"\1", name)
-
-
-def _without_flags(message: str) -> str:
-    """The table reader's remedies include options that labels do not have."""
-    plain = "Save it as UTF-8 CSV, with the documented headers and plain numbers."
-    sentences = re.split(r"(?<=\.) (?=[A-Z])", message)
-    return " ".join(plain if "--column" in sentence else sentence for sentence in sentences)
 
 
 def write(images: Sequence[LabelledImage], names: Sequence[str]) -> bytes:

@@ -3,7 +3,7 @@
 import io
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -11,19 +11,16 @@ from typing import Any
 import numpy as np
 
 from fluorox.core.errors import Damaged, InputError
-from fluorox.core.notices import note
+from fluorox.core.notices import Notice, Setting, first_few, note
+from fluorox.io.tables import summaries
 from fluorox.io.tables.delimited import SPACES, Row, Source, count_lines, is_ascii
 from fluorox.io.tables.layout import Layout, is_comment
-from fluorox.io.tables.numerals import MISSING, is_value
+from fluorox.io.tables.numerals import MISSING, is_missing, is_off_scale, is_value
 from fluorox.stats.arrays import FloatArray, IntArray, name_some
 
 LONG_CHARACTERS = 1_000_000  # below this, importing pandas takes longer than the reading
+_SUMMARY = "a total or a mean"
 _WORDS_ONLY_COMMENT = re.compile(rb"\n# [^\d\r\n][^,;\t|\r\n]*(?=[\r\n])")
-_SUMMARY = re.compile(
-    r"((grand |sub)?totals?|sum|mean|average|avg|median|max(imum)?|min(imum)?|st\.? ?dev"
-    r"|summe|gesamt|mittelwert|moyenne|合計|平均)\W*",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +30,26 @@ class Body:
     parsed: dict[int, FloatArray] = field(default_factory=dict)  # columns known to be numbers
     warnings: list[str] = field(default_factory=list)
 
+    def stacked(self, positions: Sequence[int]) -> "Body":
+        """A row for each filled cell of those columns, which all come to stand in the first."""
+        cells = np.array([self.text(position) for position in positions], dtype=object).T
+        filled = ~np.vectorize(is_missing, otypes=[bool])(cells)
+        filled[:, 0] |= ~filled.any(axis=1)  # so that a row with no reading is still named
+        rows = np.nonzero(filled)[0]
 
-def read_body(source: Source, layout: Layout) -> Body:
+        def text(position: int) -> list[str]:
+            whole = (
+                cells[filled]
+                if position == positions[0]
+                else np.array(self.text(position), object)[rows]
+            )
+            return list(whole)
+
+        parsed = {i: values[rows] for i, values in self.parsed.items() if i not in positions}
+        return Body(self.lines[rows], text, parsed, self.warnings)
+
+
+def read_body(source: Source, layout: Layout, *, keep_summaries: bool = False) -> Body:
     if "\0" in source.opening:
         whole, start = _as_bytes(source, layout.first_line)
         if (at := whole.find(b"\0", start)) >= 0:
@@ -44,10 +59,13 @@ def read_body(source: Source, layout: Layout) -> Body:
                 "Copy or export it again."
             )
     long = len(source.opening) + len(source.rest) > LONG_CHARACTERS
-    return (_in_bulk(source, layout) if long else None) or _row_by_row(source, layout)
+    body = _in_bulk(source, layout) if long else None
+    if body and (keep_summaries or not summaries.may_end_in_summary(body.parsed)):
+        return body
+    return _row_by_row(source, layout, keep_summaries)
 
 
-def _row_by_row(source: Source, layout: Layout) -> Body:
+def _row_by_row(source: Source, layout: Layout, keep_summaries: bool) -> Body:
     width = len(layout.headers)
     named = max((i + 1 for i, header in enumerate(layout.headers) if header), default=width)
     # Only notes may be left off the end of a row. A missing value could be any of its cells.
@@ -58,7 +76,7 @@ def _row_by_row(source: Source, layout: Layout) -> Body:
         line, cells = row
         if line < layout.first_line:
             continue
-        if reason := _not_data(cells, layout):
+        if (reason := _not_data(cells, layout)) and not (keep_summaries and reason == _SUMMARY):
             skipped.setdefault(reason, []).append(line)
             continue
         extra = next((cell for cell in cells[width:] if cell), "#")
@@ -82,8 +100,29 @@ def _row_by_row(source: Source, layout: Layout) -> Body:
         )
         for why, n in skipped.items()
     ]
+    if not keep_summaries:
+        found = summaries.Summaries([row.cells for row in kept], layout.numeric & set(range(width)))
+        notes += [notice.about(source.path.name) for notice in _about_summaries(found, kept)]
+        kept = [row for index, row in enumerate(kept) if index not in found.left_out]
     lines = np.array([row.line for row in kept], dtype=np.intp)
     return Body(lines, lambda position: [row.cells[position] for row in kept], warnings=[*notes])
+
+
+def _about_summaries(found: summaries.Summaries, rows: list[Row]) -> Iterator[Notice]:
+    def listed(kinds: dict[int, str]) -> str:
+        return first_few([f"line {rows[index].line} (the {kind})" for index, kind in kinds.items()])
+
+    if found.left_out:
+        yield Notice(
+            "summary_left_out",
+            f"left out as a summary of the rows above: {listed(found.left_out)}.",
+            Setting("columns", {"summaries": "keep"}),
+        )
+    if found.doubtful:
+        yield Notice(
+            "summary_kept",
+            f"kept, though it may sum up the rows above: {listed(found.doubtful)}. If so, delete it.",
+        )
 
 
 def _not_data(cells: list[str], layout: Layout) -> str | None:
@@ -94,11 +133,11 @@ def _not_data(cells: list[str], layout: Layout) -> str | None:
         return "commented out" if any(map(is_value, cells[1:])) else "comments"
     if cells in layout.header_rows:
         return "a repeated header"
-    if _SUMMARY.fullmatch(first):
-        return "a total or a mean"
+    if summaries.LABEL.fullmatch(first):
+        return _SUMMARY
     width = len(layout.headers)
     alone = width > 1 and not any(cells[1:]) and (0 in layout.numeric or len(cells) < width)
-    if alone and first.casefold() not in MISSING and not is_value(first):
+    if alone and first.casefold() not in MISSING and not (is_value(first) or is_off_scale(first)):
         return "a note"
     return None
 

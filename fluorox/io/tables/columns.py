@@ -1,13 +1,10 @@
-"""What a column is called, and how its header gives its unit."""
+"""What a column is called. `choosing` says how a header is matched with these names."""
 
-import re
-import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fluorox.io.tables import units
-from fluorox.io.tables.units import Dimension, words_of
-
-_BRACKETED = re.compile(r"(.+?)(?:[(\[（［](.*)[)\]）］]|/(.*))\s*")
+from fluorox.io.tables.choosing import matching
+from fluorox.io.tables.units import Dimension
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,55 +14,28 @@ class Column:
     name: str
     dimension: Dimension
     spellings: tuple[str, ...]
+    open_ended: bool = False  # its spellings are equals, and may come with any other words
+    measured: bool = False  # what a step fits, so it is never a count of the rows
+    at_wavelength: bool = False  # its header may say where it was read
+    with_unit: tuple[str, ...] = ()  # spellings that hold only beside a unit that fits
+    vague: tuple[str, ...] = ()  # and those that hold only if no other column could be it
+    telling_units: tuple[str, ...] = ()  # likewise, whatever the name
+    beside: frozenset[str] = frozenset()  # words that leave its meaning as it is
 
-    def match(self, header: str) -> tuple[int, str] | None:
-        """If the header names this column: the spelling's rank, and the unit as it is written."""
-        bracketed = _BRACKETED.fullmatch(unicodedata.normalize("NFC", header))
-        stem, stated = (
-            (bracketed[1], (bracketed[2] or bracketed[3] or "").strip()) if bracketed else ("", "")
+    def match(self, header: str) -> matching.Match | None:
+        """If the header is one of its names, with nothing but a unit."""
+        found = matching.match(self, header)
+        plain = found and not found.others and found.replicate is None
+        return (
+            found if found and plain and found.rank < len(self.spellings + self.with_unit) else None
         )
-        convert = self.dimension.conversion
-        for rank, spelling in enumerate(self.spellings):
-            wanted = "".join(words_of(spelling))
-            if stem and "".join(words_of(stem)) == wanted:
-                return rank, stated
-            unit = _after(wanted, header)
-            if unit is not None and (not unit or convert(unit)):
-                return rank, unit
-            # The unit is given twice, as in temperature_C (°C).
-            unit = _after(wanted, stem)
-            if unit and convert(unit) and convert(unit) == convert(stated):
-                return rank, stated
-        return None
-
-    def unit_in(self, header: str) -> str:
-        """The unit that a header of any name gives for this column; empty if it gives none."""
-        if match := self.match(header):
-            return match[1]
-        bracketed = _BRACKETED.fullmatch(header)
-        if bracketed and bracketed[2] is not None:
-            return bracketed[2].strip()
-        words = words_of(header)
-        endings = (" ".join(words[start:]) for start in range(1, len(words)))
-        # The last word of "Probe C" or "Channel 1" is no unit, and that of "probe_C" is.
-        named = re.search(r"\s[A-Za-z]$|[\s_]\d+$", header)
-        return "" if named else next(filter(self.dimension.conversion, endings), "")
-
-
-def _after(wanted: str, header: str) -> str | None:
-    """The rest of a header whose first words spell `wanted`."""
-    words, start = words_of(header), ""
-    for count, word in enumerate(words, 1):
-        start += word
-        if len(start) >= len(wanted):
-            return " ".join(words[count:]) if start == wanted else None
-    return None
 
 
 def spelled(text: str) -> tuple[str, ...]:
     return tuple(spelling.strip() for spelling in text.split(","))
 
 
+_OIL = frozenset(spelled("oil, lubricant, lube, liquid, poe, pag, pve, ol"))
 _MOLAR = ("M", "mM", "µM", "nM", "mol/L", "mmol/L", "µmol/L", "ppm", "ppb", "%")
 _BY_MASS = ("kg/m3", "g/L", "mg/L", "µg/L", "mg/mL", "µg/mL", "ng/mL")
 
@@ -80,7 +50,24 @@ INTENSITY = Column(
     spelled(
         "intensity, fluorescence intensity, fluorescence, signal, F, Fm, Int, I, counts, "
         "fluorescent intensity, emission intensity, measured intensity, Intensität, Intensitaet, "
-        "Fluoreszenz, Fluoreszenzintensität, intensité, intensidad, 蛍光強度, 強度"
+        "Fluoreszenz, Fluoreszenzintensität, intensité, intensidad, 蛍光強度, 強度, "
+        "RFU, CPS, cts, FI, FL, fluor, fluo, PL, photoluminescence, luminescence, reading, "
+        "response, count rate, counts per second, relative fluorescence units, fluorescence units, "
+        "fluorescencia, Messsignal, 荧光强度"
+    ),
+    open_ended=True,
+    measured=True,
+    at_wavelength=True,
+    with_unit=spelled("emission, em, PMT, detector"),
+    vague=spelled(
+        "value, mean, average, avg, rep, replicate, repeat, R, measurement, Messung, PMT"
+    ),
+    telling_units=("RFU", "rfu", "cps", "CPS", "counts", "a.u."),
+    beside=frozenset(
+        spelled(
+            "fluorescence, fluor, fl, pl, intensity, int, signal, emission, em, peak, relative, "
+            "rel, normalized, normalised, norm, integrated, detector, pmt, photon, dye, i, f"
+        )
     ),
 )
 INTENSITY_SD = Column(
@@ -88,13 +75,17 @@ INTENSITY_SD = Column(
     units.ARBITRARY,
     spelled(
         "intensity sd, intensity u, intensity std, sd intensity, F sd, sd, std, stdev, "
-        "intensity stdev, std dev, standard deviation, Intensität sd, Standardabweichung"
+        "intensity stdev, std dev, standard deviation, Intensität sd, Standardabweichung, "
+        "intensity std dev, intensity standard deviation, I sd, RFU sd, signal sd, fluorescence sd"
     ),
 )
 CONCENTRATION = Column(
     "concentration",
     Dimension(dict.fromkeys(("", *_MOLAR, *_BY_MASS), 1.0), any_unit=True),
-    spelled("concentration, conc, c, Konzentration, concentración, 濃度"),
+    spelled("concentration, conc, c, Konzentration, concentración, 濃度, concn, Konz, 浓度"),
+    open_ended=True,
+    telling_units=(*_MOLAR[1:-1], *_BY_MASS[1:], "uM", "ug/L", "ug/mL"),
+    beside=_OIL | {"dye", "standard", "standards", "std", "known", "analyte", "molar", "mass"},
 )
 MASS_FRACTION = Column(
     "mass_fraction",
@@ -102,14 +93,28 @@ MASS_FRACTION = Column(
     spelled(
         "mass fraction, lubricant mass fraction, oil mass fraction, oil fraction, x, xb, w, oil, "
         "lubricant fraction, mass frac, Massenanteil, Massenbruch, Ölmassenanteil, Ölanteil, "
-        "fraction massique, 質量分率"
+        "fraction massique, 質量分率, weight fraction, wt fraction, wt frac, oil mass frac, OMF"
+    ),
+    open_ended=True,
+    with_unit=spelled(
+        "wt, w/w, m/m, mass, weight, Gew, Ma, Massen, lubricant, lube, POE, PAG, PVE, Öl, OCR, "
+        "Ölgehalt, huile, aceite"
+    ),
+    beside=_OIL
+    | frozenset(
+        spelled(
+            "wt, w, m, mass, weight, gew, fraction, content, concentration, conc, c, bulk, b, x"
+        )
     ),
 )
 TEMPERATURE = Column(
     "temperature_K",
     units.TEMPERATURE,
     spelled("temperature, temp, T, Temperatur, temperatura, 温度"),
+    open_ended=True,
+    beside=_OIL | {"bath", "cell", "cuvette", "jar", "solution", "fluid", "t"},
 )
+TEMPERATURE_C = replace(TEMPERATURE, name="temperature_C")
 SATURATION_TEMPERATURE = Column(
     "saturation_temperature_K",
     units.TEMPERATURE,
@@ -127,10 +132,16 @@ SUPERHEAT = Column(
     ),
 )
 LUBRICANT_MASS = Column(
-    "lubricant_mass_kg", units.MASS, spelled("lubricant mass, oil mass, m oil, m L, Ölmasse")
+    "lubricant_mass_kg",
+    units.MASS,
+    spelled("lubricant mass, oil mass, m oil, m L, Ölmasse, mass of oil, mass of lubricant"),
+    with_unit=spelled("oil, lubricant"),
 )
 REFRIGERANT_MASS = Column(
-    "refrigerant_mass_kg", units.MASS, spelled("refrigerant mass, m ref, m r, Kältemittelmasse")
+    "refrigerant_mass_kg",
+    units.MASS,
+    spelled("refrigerant mass, m ref, m r, Kältemittelmasse, mass of refrigerant"),
+    with_unit=spelled("refrigerant"),
 )
 VAPOR_QUALITY = Column(
     "vapor_quality", units.FRACTION, spelled("vapor quality, vapour quality, quality")
@@ -139,8 +150,17 @@ DENSITY = Column(
     "density_kg_m3",
     units.DENSITY,
     spelled("density, rho, ρ, Dichte, masse volumique, densidad, 密度"),
+    open_ended=True,
+    measured=True,
+    beside=_OIL,
 )
-MASS = Column("mass_g", units.MASS, spelled("mass, m, weight, Masse, masa, 質量"))
+MASS = Column(
+    "mass_g",
+    units.MASS,
+    spelled("mass, m, weight, Masse, masa, 質量"),
+    open_ended=True,
+    measured=True,
+)
 TIME = Column(
     "time_s",
     units.TIME,
@@ -161,6 +181,7 @@ ABSORBANCE = Column(
     "absorbance",
     Dimension({"": 1, "AU": 1, "OD": 1, "Abs": 1}),
     spelled("absorbance, abs, A, OD, optical density, Absorbanz, Extinktion, absorbancia, 吸光度"),
+    at_wavelength=True,
 )
 TRANSMITTANCE = Column(
     "transmittance", units.ARBITRARY, spelled("transmittance, transmission, %T, T%, percent T")
@@ -180,4 +201,6 @@ SPECTRUM = Column(
 )
 SCAN = Column("scan", units.TEXT, spelled("scan, scan name"))
 QUENCH_TIME = Column("quench_time_s", units.TIME, spelled("quench time"))
-HEAT_FLUX = Column("heat_flux_W_m2", units.HEAT_FLUX, spelled("heat flux, wall heat flux, flux, q"))
+HEAT_FLUX = Column(
+    "heat_flux_W_m2", units.HEAT_FLUX, spelled("heat flux, wall heat flux, flux, q"), measured=True
+)

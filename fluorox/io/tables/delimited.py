@@ -24,7 +24,7 @@ HEAD_LINES = 1000
 SPACES = " "
 
 # What `--column NAME=VALUE` can say about the file as a whole.
-FILE_SETTINGS = ("sheet", "encoding", "decimal", "separator", "kind", "rows")
+FILE_SETTINGS = ("sheet", "encoding", "decimal", "separator", "kind", "rows", "summaries")
 _DECIMALS = {"point": ".", "comma": ","}
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": SPACES}
 
@@ -38,8 +38,9 @@ _ALONE = re.compile(r"\s*[^\s,;|]*\s*")
 _WHOLLY_QUOTED = re.compile(r'"(?=.*[,;\t])(?:[^"]|"")*"\s*')
 _WORD = re.compile(
     r'"([^"]*)"'
-    r"|((?:[\d./-]{8,10} )?\d+:\d\d[\d:.,]*(?: [AP]M)?(?!\S)"  # a date and its time are one cell
-    r"|[^\s\d(\[][^\s(\[]* ?[(\[][^()\[\]]{0,30}[)\]](?!\S)"  # and so are a name and its unit
+    r"|([-+]?[\d.,]+(?:[eE][-+]?\d+)? ?(?:±|\+/-) ?[\d.,]\S*"  # a value and its spread are one cell
+    r"|(?:[\d./-]{8,10} )?\d+:\d\d[\d:.,]*(?: [AP]M)?(?!\S)"  # so are a date and its time
+    r"|[^\s\d(\[][^\s(\[]* ?[(\[][^()\[\]]{0,30}[)\]](?!\S)"  # and a name and its unit
     r"|[(\[][^()\[\]]{0,30}[)\]](?!\S)|\S+)"
 )
 
@@ -172,7 +173,7 @@ def _mended(source: Source) -> Source:
 def split(line: str, separator: str) -> list[str]:
     """One line's cells, without their quotes and padding."""
     if separator == SPACES:
-        if not re.search(r'["(\[:]', line):
+        if not re.search(r'["(\[:±]|\+/-', line):
             return line.split(maxsplit=COLUMN_LIMIT)
         return [word[1] or word[2] or "" for word in islice(_WORD.finditer(line), COLUMN_LIMIT + 1)]
     if '"' in line and len(line) < csv.field_size_limit():

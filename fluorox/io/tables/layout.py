@@ -7,7 +7,14 @@ from itertools import dropwhile
 
 from fluorox.core.errors import BadUnit, InputError
 from fluorox.io.tables.delimited import SPACES, Row, Source, split
-from fluorox.io.tables.numerals import is_missing, is_value, proven_marks, split_unit, tidy
+from fluorox.io.tables.numerals import (
+    is_missing,
+    is_off_scale,
+    is_reading,
+    proven_marks,
+    split_spread,
+    tidy,
+)
 from fluorox.io.tables.units import looks_like_unit, unit_key, words_of
 
 # A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and not comments.
@@ -25,6 +32,7 @@ class Layout:
     numeric: frozenset[int]  # the columns that mostly hold values
     numbered: bool  # rows begin with labels such as #1, which are then no comments
     marks: set[str]  # the decimal marks that the first rows prove
+    percent_in_doubt: bool  # the % that opens the header may only mark a comment
 
 
 def is_comment(cells: list[str], numbered: bool = False) -> bool:
@@ -35,7 +43,12 @@ def find_layout(source: Source) -> Layout:
     head = source.head()
     everything = list(source.rows(head))
     numbered = all(_NUMBERED.fullmatch(row.cells[0]) for row in everything[len(everything) // 2 :])
-    rows = [row for row in everything if not is_comment(row.cells, numbered)]
+    rows = [
+        row
+        for row in everything
+        if not is_comment(row.cells, numbered)
+        or _opens_with_percent(row, everything[-1], source.separator)
+    ]
     step = 1 + min(sum(len(row.cells) for row in rows) // _SAMPLE_CELLS, len(rows) // 10)
     sample = rows[::-step][::-1]
     numeric = _numeric_columns(sample)
@@ -60,24 +73,37 @@ def find_layout(source: Source) -> Layout:
                 "so it is unclear which has which. Write - for a column without a unit."
             )
     headers = _with_units(*cells) if cells else [""] * len(first.cells)
-    data = (tidy(cell) for row in sample if row.line >= first.line for cell in row.cells)
+    doubt = False
+    if headers and headers[0].startswith("% "):
+        # MATLAB marks its comments so, and then writes names such as mass_fraction.
+        if re.search(r"_|[(\[]", headers[0]):
+            headers[0] = headers[0][2:]
+        else:
+            doubt = len(headers[0]) < 5 or sum(row.cells[0][:1] == "%" for row in comments) > 1
+    data = (
+        split_spread(tidy(cell))[0]
+        for row in sample
+        if row.line >= first.line
+        for cell in row.cells
+    )
     # Files that were joined repeat their header, and the data begin after the first.
     twin = next((i for i in range(start) if cells and rows[i].cells == cells[0]), start)
     first = rows[min(twin + len(cells), start)] if rows[twin] not in header_rows else first
-    return Layout(headers, cells, first.line, numeric, numbered, proven_marks(data))
+    return Layout(headers, cells, first.line, numeric, numbered, proven_marks(data), doubt)
 
 
 def _filled(row: Row) -> int:
     return sum(map(bool, row.cells))
 
 
-def _is_reading(cell: str) -> bool:
-    number, unit = split_unit(tidy(cell))
-    return is_value(cell) or (is_value(number) and looks_like_unit(unit))
+def _opens_with_percent(row: Row, last: Row, separator: str) -> bool:
+    """Whether the row is a header such as `% oil,intensity`, which looks like a comment."""
+    fits = separator != SPACES and len(row.cells) == len(last.cells) and _filled(row) > 1
+    return fits and row.cells[0].startswith("% ") and not any(map(is_reading, row.cells))
 
 
 def _numeric_columns(rows: list[Row]) -> frozenset[int]:
-    patterns = [frozenset(i for i, c in enumerate(row.cells) if _is_reading(c)) for row in rows]
+    patterns = [frozenset(i for i, c in enumerate(row.cells) if is_reading(c)) for row in rows]
     # Settings above a short table may outnumber its rows, but they hold one value each.
     patterns = [pattern for pattern in patterns if pattern]
     table = list(dropwhile(lambda pattern: len(pattern) < 2, patterns))
@@ -89,7 +115,8 @@ def _numeric_columns(rows: list[Row]) -> frozenset[int]:
 def _first_data_row(rows: list[Row], numeric: frozenset[int]) -> int:
     def tally(index: int) -> tuple[int, int]:
         cells = [c for i, c in enumerate(rows[index].cells) if i in numeric and not is_missing(c)]
-        values = sum(map(_is_reading, cells))
+        cells = [cell for cell in cells if not is_off_scale(cell)]
+        values = sum(map(is_reading, cells))
         return values, len(cells) - values
 
     def is_data(index: int) -> bool:
@@ -122,8 +149,8 @@ def _names_below(rows: list[Row], start: int) -> int | None:
     """Settings such as `Range,200,900` look like data, but a fuller row of names follows them."""
     fullest = max([1, *map(_filled, rows[:start])])
     for index in range(start, min(start + _MOST_SETTINGS, len(rows) - 1)):
-        words = [cell for cell in rows[index].cells if not is_missing(cell)]
-        if len(words) > fullest and not any(map(_is_reading, words)):
+        words = [cell for cell in rows[index].cells if not (is_missing(cell) or is_off_scale(cell))]
+        if len(words) > fullest and not any(map(is_reading, words)):
             return index
     return None
 
@@ -156,7 +183,10 @@ def _commented_header(
     """numpy and gnuplot write the header as a comment."""
     bare = [head[row.line - 1].lstrip().lstrip("#%/").lstrip(" ") for row in comments[-2:]]
     rows = [Row(row.line, split(b, separator)) for row, b in zip(comments[-2:], bare, strict=True)]
-    return _header_rows([row for row in rows if len(row.cells) == len(first.cells)], 1)
+    found = _header_rows([row for row in rows if len(row.cells) == len(first.cells)], 1)
+    if found and head[found[0].line - 1].lstrip().startswith("% "):
+        found[0].cells[0] = f"% {found[0].cells[0]}"
+    return found
 
 
 def _aligned(row: Row, line: str, width: int) -> list[str]:

@@ -1,10 +1,12 @@
 """Numbers as people and spreadsheets write them."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
 
 from fluorox.io.tables.clocks import is_clock
+from fluorox.io.tables.units import looks_like_unit
 
 MISSING = frozenset(
     ("", "nan", "na", "n/a", "n.a.", "#n/a", "#nv", "null", "none", "-", "--", "---", "–", "—", "?")
@@ -22,6 +24,14 @@ _FOR_PYTHON = {
 _PUNCTUATION = str.maketrans("−–’", "--'")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _WITH_UNIT = re.compile(r"([-+]?[\d.,][\d.,' ]*?(?:[eE][-+]?\d+)?) ?((?:[^\W\d_]|[%°‰/]).{0,11})")
+_PLUS_MINUS = re.compile(
+    r"\(?([-+]?[\d.,][^±()]{0,30}?) ?(?:±|\+/?-) ?([\d.,][^±()]{0,30})(?:\)(.{0,12}))?"
+)
+_OFF_SCALE = re.compile(
+    r"[#*(<\[]?(?:(?:over|under)[ _-]?(?:flow|range|load)?|ovr(?:flw|ng)?|ov[fl]|o\.?l|sat(?:urated|uration)?"
+    r"|out of range|off[ -]?scale|too high|[<>] ?(?:max|min|lo[dq]|range))[.*!)>\]]?|[<>≤≥]=? ?[\d.,]+(?:e[-+]?\d+)?|\*{3,}",
+    re.IGNORECASE,
+)
 
 
 def tidy(cell: str) -> str:
@@ -56,7 +66,44 @@ def is_missing(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Whether a cell holds a reading, as opposed to a name: a number, a percentage or a time."""
     cell = tidy(cell)
-    return is_number(cell.rstrip("% ")) or is_clock(cell)
+    return is_number(split_spread(cell)[0].rstrip("% ")) or is_clock(cell)
+
+
+def is_reading(cell: str) -> bool:
+    """The same, or a number with its unit."""
+    number, unit = split_unit(split_spread(tidy(cell))[0])
+    return is_value(cell) or (is_value(number) and looks_like_unit(unit))
+
+
+def is_off_scale(cell: str) -> bool:
+    """Whether an instrument wrote OVER, >1000 or the like in place of a reading."""
+    return bool(_OFF_SCALE.fullmatch(cell))
+
+
+def split_spread(cell: str) -> tuple[str, str]:
+    """'25.0 ± 0.1 °C' as ('25.0 °C', '0.1'). Any other cell comes back with an empty spread."""
+    found = _PLUS_MINUS.fullmatch(cell) if "±" in cell or "+" in cell else None
+    if not found:
+        return cell, ""
+    (value, own), (spread, unit) = split_unit(found[1]), split_unit(found[2].strip())
+    if not (is_number(value) and is_number(spread)) or (own and unit not in ("", own, "%")):
+        return cell, ""
+    if unit == "%" and own != "%":  # of the value, unless the column turns out to be in percent
+        return f"{value} {own}".strip(), f"{spread}%"
+    return f"{value} {own or unit or (found[3] or '').strip()}".strip(), spread
+
+
+def rough_value(cell: str) -> float:
+    """For judging a column and not for using it: 1,234 is near 1, and a word is NaN."""
+    number = split_unit(split_spread(tidy(cell))[0])[0]
+    value = to_number(number, number[-4]) if is_ambiguous(number) else plain_value(number)
+    return value if value is not None and abs(value) < 1e100 else math.nan
+
+
+def last_digit(cell: str) -> float:
+    """What the last digit of a number is worth: 0.01 for 1.25."""
+    found = re.search(r"(?:[.,](\d+))?(?:[eE]([-+]?\d{1,2}))?\D*$", split_spread(tidy(cell))[0])
+    return float(10.0 ** (int(found[2] or 0) - len(found[1] or ""))) if found else 1.0
 
 
 def split_unit(cell: str) -> tuple[str, str]:

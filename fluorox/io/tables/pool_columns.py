@@ -40,5 +40,10 @@ SUPERHEAT_MIN, SUPERHEAT_MAX, SUPERHEAT_U95 = (
 )
 
 KINEMATIC_VISCOSITY = Column(
-    "kinematic_viscosity_mm2_s", _KINEMATIC, spelled("kinematic viscosity, viscosity, nu, ν")
+    "kinematic_viscosity_mm2_s",
+    _KINEMATIC,
+    spelled("kinematic viscosity, viscosity, nu, ν"),
+    open_ended=True,
+    measured=True,
+    beside=columns.DENSITY.beside | {"kin"},
 )

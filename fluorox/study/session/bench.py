@@ -26,6 +26,7 @@ from fluorox.io.stores.session_log import (
     now,
     read_log,
 )
+from fluorox.io.tables.recording import reads_tables
 from fluorox.stats.arrays import require_positive
 from fluorox.study.session.entries import (
     amendment,
@@ -185,14 +186,16 @@ class Session:
         """Let an entry that was struck out count again."""
         return receipt(self._append(lambda log: [amendment(log, "restore", entry, reason)]), 1)
 
+    @reads_tables
     def import_table(
         self, path: PathLike, *, run: str | None = None, columns: dict[str, str] | None = None
     ) -> Receipt:
         """Log all the readings of a table such as `calibrate` takes, or else none of them."""
+        from fluorox.io.tables.columns import INTENSITY
         from fluorox.io.tables.reader import read_table
         from fluorox.study.session.importing import new_to_the_log, table_entries
 
-        table = read_table(path, columns)
+        table = read_table(path, columns, replicates=[INTENSITY])
         with table.blame():
             entries = table_entries(table, self.settings, run)
         log = append_entries(self.path, lambda log: new_to_the_log(log, table, entries))

@@ -14,6 +14,7 @@ from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.files import PathLike, naming
 from fluorox.io.spectra import spectra_for
 from fluorox.io.tables import columns as known
+from fluorox.io.tables.recording import reads_tables
 from fluorox.stats.inputs import measured
 from fluorox.stats.uncertain import Quantity, Uncertain
 from fluorox.study.steps.common import ColumnNames, with_warnings
@@ -21,6 +22,7 @@ from fluorox.study.steps.preparation import Preparation, SpectrumSettings, as_ab
 
 
 @keeps_warnings
+@reads_tables
 def absorption_from_file(
     path: PathLike,
     fluids: FluidPair,

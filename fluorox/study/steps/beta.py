@@ -11,12 +11,14 @@ from fluorox.fluorescence.temperature import BetaFit, fit_beta, pool_beta
 from fluorox.io.files import PathLike
 from fluorox.io.tables import columns as known
 from fluorox.io.tables.reader import Table, read_table
+from fluorox.io.tables.recording import reads_tables
 from fluorox.stats.arrays import FloatArray
 from fluorox.study.steps.common import ColumnNames, run_labels, with_warnings
 from fluorox.study.steps.intensities import read_intensities
 from fluorox.study.steps.preparation import SpectrumSettings
 
 
+@reads_tables
 def beta_from_file(
     path: PathLike,
     *,
@@ -31,7 +33,7 @@ def beta_from_file(
     A row may name a spectrum's file, which is prepared as `spectrum` says and read at the emission
     wavelength of `optics`.
     """
-    table = read_table(path, columns)
+    table = read_table(path, columns, replicates=[known.INTENSITY])
     with table.blame():
         if table.has(known.BETA):
             values = table.numbers(known.BETA)

@@ -25,6 +25,7 @@ from fluorox.io.files import PathLike
 from fluorox.io.tables import columns as known
 from fluorox.io.tables import pool_columns as pool
 from fluorox.io.tables.reader import Table, read_table
+from fluorox.io.tables.recording import reads_tables
 from fluorox.stats.arrays import (
     BoolArray,
     FloatArray,
@@ -53,6 +54,7 @@ class CurveOptions:
     skip_days: Sequence[str] = ()
 
 
+@reads_tables
 def boiling_from_file(
     path: PathLike,
     options: CurveOptions | None = None,

@@ -5,10 +5,12 @@ from fluorox.fluids.density import DensityFit, fit_density
 from fluorox.io.files import PathLike
 from fluorox.io.tables import columns as known
 from fluorox.io.tables.reader import read_table
+from fluorox.io.tables.recording import reads_tables
 from fluorox.stats.arrays import require_positive
 from fluorox.study.steps.common import ColumnNames, run_labels, with_warnings
 
 
+@reads_tables
 def density_from_file(
     path: PathLike,
     *,
@@ -22,8 +24,8 @@ def density_from_file(
         require_positive(volume_mL, "the pycnometer's volume")
     elif volume_u_mL:
         raise needs("the volume's uncertainty needs the volume too. Give it.", "volume_mL")
-    table = read_table(path, columns)
-    temperature = table.numbers(known.TEMPERATURE)
+    table = read_table(path, columns, replicates=[known.MASS if volume_mL else known.DENSITY])
+    temperature = table.numbers(known.TEMPERATURE_C)
     if volume_mL is not None and table.has(known.MASS):
         density = table.numbers(known.MASS) / (volume_mL * 1e-6)
     elif table.has(known.MASS) and not table.has(known.DENSITY):

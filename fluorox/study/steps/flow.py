@@ -19,10 +19,12 @@ from fluorox.io.files import PathLike
 from fluorox.io.tables import flow_columns as known
 from fluorox.io.tables.columns import HEAT_FLUX, SATURATION_TEMPERATURE, Column
 from fluorox.io.tables.reader import Table, read_table
+from fluorox.io.tables.recording import reads_tables
 from fluorox.stats.arrays import FloatArray, name_rows
 from fluorox.study.steps.common import ColumnNames, with_warnings
 
 
+@reads_tables
 def flow_from_file(
     path: PathLike,
     fluid: str | Refrigerant,
@@ -58,6 +60,7 @@ def flow_from_file(
     return with_factors(runs)
 
 
+@reads_tables
 def flow_ranking_from_file(
     path: PathLike,
     fluid: str | Refrigerant | None,
@@ -132,11 +135,7 @@ def _reduced(
         inlet_temperature_K=_optional(table, known.INLET_TEMPERATURE),
         outlet_temperature_K=_optional(table, known.OUTLET_TEMPERATURE),
     )
-    unread = [
-        header
-        for header in table.headers
-        if "wall" in header.casefold() and not any(column.match(header) for column in walls)
-    ]
+    unread = [header for header in table.read_as().unused if "wall" in header.casefold()]
     if unread:
         table.warnings.add(
             "columns_unread",

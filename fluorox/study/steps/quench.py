@@ -1,34 +1,82 @@
-"""A trace's file to the intensity at the quench."""
+"""A trace's file to the intensity at a quench, or at every quench that it holds."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from fluorox.core.errors import InputError, needs
-from fluorox.core.notices import Setting
+from fluorox.core.notices import Setting, note
 from fluorox.fluorescence.quench import Quench, QuenchModel, extrapolate_quench
+from fluorox.fluorescence.quench_log import QuenchLog, find_quenches
 from fluorox.io.files import PathLike, naming
 from fluorox.io.tables import columns as known
 from fluorox.io.tables.clocks import DAY_S
 from fluorox.io.tables.reader import Table
+from fluorox.io.tables.recording import reads_tables
+from fluorox.stats.arrays import FloatArray
 from fluorox.stats.uncertain import Quantity, as_uncertain, value_of
 from fluorox.study.steps.common import ColumnNames, with_warnings
 
 _LONGEST_WAIT_S = 3600  # between the quench and the first sample
 
 
-def quench_from_file(
-    path: PathLike,
-    quench_time_s: Quantity,
-    *,
-    model: QuenchModel = "auto",
-    series: str | int | None = None,
-    time_of_day: bool = False,
-    columns: ColumnNames = None,
-) -> Quench:
-    """Extrapolate an instrument's trace, or a table of time and intensity, back to the quench.
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """`clock_start_s` is the time of day that became 0, if the file has clock times."""
 
-    Clock times are counted from the first row. The quench's time is too, unless it is a
-    `time_of_day`, in seconds since midnight, or lies beyond the trace and can only be one.
-    """
+    path: PathLike
+    time: FloatArray
+    intensity: FloatArray
+    clock_start_s: float | None
+    warnings: tuple[str, ...]
+
+    def on_its_clock(self, stated: float, time_of_day: bool = False) -> float:
+        """A time that lies beyond a trace of clock times can only be a time of day."""
+        if self.clock_start_s is None or not (time_of_day or stated > np.nanmax(self.time)):
+            return float(stated)
+        elapsed = (stated - self.clock_start_s) % DAY_S
+        if elapsed <= np.nanmax(self.time):
+            return float(elapsed)
+        if elapsed < DAY_S - _LONGEST_WAIT_S:
+            raise InputError(
+                f"{self.path}: the quench is neither within the trace nor in the hour before it. "
+                "Check its time."
+            )
+        return float(elapsed - DAY_S)
+
+    def quench(
+        self,
+        quench_time_s: Quantity,
+        *,
+        model: QuenchModel,
+        end_time_s: float | None = None,
+        time_of_day: bool = False,
+        next_quench_s: float = np.inf,
+    ) -> Quench:
+        """`end_time_s` is on the same clock as the quench, and `next_quench_s` on the trace's."""
+        stated, said = float(value_of(quench_time_s)), list(self.warnings)
+        moment = self.on_its_clock(stated, time_of_day)
+        if moment != stated:
+            text = f"The quench's time is a time of day, at {moment:g} s of the trace."
+            said.append(note("clock_times", text))
+            if end_time_s is not None:
+                end_time_s = moment + (end_time_s - stated + DAY_S / 2) % DAY_S - DAY_S / 2
+        stop = np.flatnonzero(~(self.time >= next_quench_s)).max(initial=-1) + 1
+        time, intensity = self.time[:stop], self.intensity[:stop]
+        with naming(self.path):
+            if end_time_s is not None and end_time_s > next_quench_s:
+                raise InputError(
+                    f"the calm part ends at {end_time_s:g} s, after the next quench at "
+                    f"{next_quench_s:g} s. Check both times."
+                )
+            origin = as_uncertain(quench_time_s) + (moment - stated)
+            quench = extrapolate_quench(time, intensity, origin, model=model, end_time_s=end_time_s)
+        return with_warnings(quench, said)
+
+
+def read_trace(
+    path: PathLike, series: str | int | None = None, columns: ColumnNames = None
+) -> Trace:
     from fluorox.io.spectra import export_or_table
 
     opened = export_or_table(path, columns)
@@ -40,27 +88,49 @@ def quench_from_file(
                 Setting("columns", {"time_s": 1, "intensity": 2}),
             )
         with naming(path):
-            quench = extrapolate_quench(trace.time_s, trace.usable, quench_time_s, model=model)
-        return with_warnings(quench, trace.warnings)
-
+            return Trace(path, trace.time_s, trace.usable, None, trace.warnings)
     if series is not None:
         raise needs(
             f"{path} is a table. Name its column of intensity.",
             Setting("columns", {"intensity": series}),
         )
     time, intensity = opened.numbers(known.TIME), opened.numbers(known.INTENSITY)
-    start, stated = opened.clock_start_s, float(value_of(quench_time_s))
-    with opened.blame():
-        if start is not None and (time_of_day or stated > np.nanmax(time)):
-            elapsed = (stated - start + DAY_S / 2) % DAY_S - DAY_S / 2
-            if elapsed < -_LONGEST_WAIT_S:
-                raise InputError(
-                    "the quench is neither within the trace nor in the hour before it. "
-                    "Check its time."
-                )
-            quench_time_s = as_uncertain(quench_time_s) + (elapsed - stated)
-            opened.warnings.note(
-                "clock_times", f"The quench's time is a time of day, at {elapsed:g} s of the trace."
-            )
-        quench = extrapolate_quench(time, intensity, quench_time_s, model=model)
-    return with_warnings(quench, opened.warnings)
+    return Trace(path, time, intensity, opened.clock_start_s, tuple(opened.warnings))
+
+
+@reads_tables
+def quench_from_file(
+    path: PathLike,
+    quench_time_s: Quantity,
+    *,
+    model: QuenchModel = "auto",
+    series: str | int | None = None,
+    time_of_day: bool = False,
+    end_time_s: float | None = None,
+    columns: ColumnNames = None,
+) -> Quench:
+    """Extrapolate an instrument's trace, or a table of time and intensity, back to the quench.
+
+    Clock times are counted from the first row. The quench's time is too, unless it is a
+    `time_of_day`, in seconds since midnight, or lies beyond the trace and can only be one.
+    `end_time_s`, on the same clock, is where the calm part ends; it is found if not given.
+    """
+    return read_trace(path, series, columns).quench(
+        quench_time_s, model=model, end_time_s=end_time_s, time_of_day=time_of_day
+    )
+
+
+@reads_tables
+def quenches_from_file(
+    path: PathLike,
+    *,
+    clearing_s: float | None = None,
+    model: QuenchModel = "auto",
+    series: str | int | None = None,
+    columns: ColumnNames = None,
+) -> QuenchLog:
+    """Every quench in a logger's file, each put `clearing_s` before its first clear sample."""
+    trace = read_trace(path, series, columns)
+    with naming(path):
+        log = find_quenches(trace.time, trace.intensity, clearing_s=clearing_s, model=model)
+    return with_warnings(log, trace.warnings)

@@ -16,6 +16,7 @@ from fluorox.fluorescence.spectra.wavelengths import WavelengthChoice, best_wave
 from fluorox.io.files import PathLike, naming
 from fluorox.io.spectra import read_spectra, spectra_for
 from fluorox.io.tables import columns as known
+from fluorox.io.tables.recording import reads_tables
 from fluorox.stats.inputs import measured
 from fluorox.stats.uncertain import Uncertain
 from fluorox.study.steps.common import ColumnNames
@@ -51,6 +52,7 @@ class SpectrumAnalysis(Result):
         }
 
 
+@reads_tables
 def spectrum_from_file(
     path: PathLike,
     spectrum: SpectrumSettings | None = None,
@@ -109,6 +111,7 @@ def require_light(scan: Spectrum) -> None:
         raise InputError(f"it holds {scan.kind}, and a fluorescence spectrum is needed.")
 
 
+@reads_tables
 def wavelengths_from_files(
     paths: Sequence[PathLike],
     spectrum: SpectrumSettings | None = None,

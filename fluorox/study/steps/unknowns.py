@@ -12,10 +12,12 @@ from fluorox.fluorescence.calibration.curve import Calibration, Optics
 from fluorox.fluorescence.calibration.inverse import Concentration, concentration_from_intensity
 from fluorox.io.files import PathLike
 from fluorox.io.stores.calibration import load_calibration
+from fluorox.io.tables.recording import reads_tables
 from fluorox.stats.uncertain import Quantity, as_uncertain
 from fluorox.study.steps.common import with_warnings
 
 
+@reads_tables
 def concentration_from_readings(
     calibration: PathLike | Calibration,
     intensity: Sequence[float] = (),

@@ -19,6 +19,7 @@ from fluorox.io.tables import pool_columns as pool
 from fluorox.io.tables import units
 from fluorox.io.tables.columns import Column
 from fluorox.io.tables.reader import Table, read_table
+from fluorox.io.tables.recording import reads_tables
 from fluorox.stats.arrays import FloatArray, IntArray, refuse
 from fluorox.stats.uncertain import Uncertain
 from fluorox.study.steps.common import ColumnNames, filled_down
@@ -55,6 +56,7 @@ class _Scans:
     names: NDArray[np.str_] | None
 
 
+@reads_tables
 def wall_from_file(
     path: PathLike,
     conductivity_W_m_K: float | PathLike | Conductivity,
@@ -112,7 +114,7 @@ def _conductivity(given: float | PathLike | Conductivity) -> float | Conductivit
     table = read_table(str(given))
     with table.blame():
         return conductivity_table(
-            table.numbers(known.TEMPERATURE), table.numbers(pool.CONDUCTIVITY)
+            table.numbers(known.TEMPERATURE_C), table.numbers(pool.CONDUCTIVITY)
         )
 
 

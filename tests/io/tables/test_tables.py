@@ -108,7 +108,7 @@ def test_every_form_gives_the_clean_values(read, form):
         ("F,n\n1,2\n3,4\0\0\0\n5,6\n", "line 3: NUL"),
         ("n,F\n", "no rows"),
         ("1,2\n3,4\n", "no header.*columns="),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "old or password-protected Excel"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "instrument's own file"),
         (b"PK\x03\x04 cut short", "damaged"),
         (bytes(range(256)) * 4, "not text"),
     ],

@@ -1,0 +1,46 @@
+"""How a file would be read, for a front end that lets the user mend it first."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from fluorox.core.errors import InputError
+from fluorox.core.read_as import TableRead
+from fluorox.io.files import PathLike
+from fluorox.io.tables import units
+from fluorox.io.tables.columns import Column
+from fluorox.io.tables.reader import read_table
+
+
+@dataclass(frozen=True)
+class Preview:
+    """To mend a quantity, pass `{"temperature (°C)": "3"}` as columns: a name, unit and number."""
+
+    read_as: TableRead
+    headers: tuple[str, ...]  # of every column, in order
+    units: dict[str, tuple[str, ...]]  # that each quantity may be in
+    faults: dict[str, InputError]  # by quantity: missing, in doubt, or unreadable
+    warnings: tuple[str, ...]
+
+
+def preview(
+    path: PathLike,
+    wanted: Sequence[Column],
+    columns: Mapping[str, str] | None = None,
+    *,
+    replicates: Sequence[Column] = (),
+) -> Preview:
+    """Reads as a step would. Only a fault of the whole file is raised."""
+    faults = {}
+    try:
+        table = read_table(path, columns, replicates=replicates)
+    except InputError as error:
+        table = read_table(path, columns)
+        faults = {column.name: error for column in replicates}
+    for column in wanted:
+        try:
+            (table.labels if column.dimension is units.TEXT else table.numbers)(column)
+        except InputError as error:
+            faults.setdefault(column.name, error)
+    offered = {column.name: tuple(filter(None, column.dimension.units)) for column in wanted}
+    said = (*table.warnings, *table.review())
+    return Preview(table.read_as(), tuple(table.written_headers), offered, faults, said)
