@@ -11,7 +11,7 @@ from fluorox.core.ranges import keeps_warnings
 from fluorox.core.result import Result
 from fluorox.excess.surface_density import ExcessLayer
 from fluorox.fluids.mixtures import FluidPair
-from fluorox.stats.arrays import BoolArray, FloatArray, name_rows
+from fluorox.stats.arrays import BoolArray, FloatArray, IntArray, name_rows
 from fluorox.stats.scatter import regressed_with_scatter
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, stack
 
@@ -116,6 +116,7 @@ def fit_dimensionless(
             "the dimensionless Γ needs two readings or more, and a positive Γ overall."
         )
 
+    day = _days(layers)
     logs = np.log([x[used], pressure[used]])
     free = (np.ptp(logs, axis=1) >= np.log(_LEAST_SPAN)) & fit_exponents
     if fit_exponents:
@@ -127,7 +128,13 @@ def fit_dimensionless(
             )
             for name in names
         ]
-    estimates, residual_sd = _regress(gamma[used], group[used], logs[free])
+    estimates, residual_sd = _regress(gamma[used], group[used], logs[free], day[used])
+    if 1 < np.unique(day[used]).size <= len(estimates):
+        warnings.add(
+            "too_few_days",
+            "There are no more days than the dimensionless fit has parameters, so the scatter "
+            "between days is not in its uncertainty.",
+        )
     shifts = estimates[1:].combined(np.eye(2)[:, free]) if free.any() else Uncertain([0.0, 0.0])
     exponents = shifts + np.array(EXPONENTS[equation])
     with np.errstate(all="ignore"):
@@ -146,7 +153,20 @@ def fit_dimensionless(
     )
 
 
-def _regress(gamma: Uncertain, group: Uncertain, logs: FloatArray) -> tuple[Uncertain, float]:
+def _days(layers: tuple[ExcessLayer, ...]) -> IntArray:
+    """A number for each day of each study. A reading whose day is not known has its own."""
+    numbers, first = [], 0
+    for layer in layers:
+        day, count = layer.readings.day, len(layer.gamma)
+        own = np.arange(count) if day is None else np.unique(day, return_inverse=True)[1]
+        numbers.append(first + own)
+        first += count
+    return np.concatenate(numbers)
+
+
+def _regress(
+    gamma: Uncertain, group: Uncertain, logs: FloatArray, day: IntArray
+) -> tuple[Uncertain, float]:
     """Fit Γ = group · exp(a + b · logs). Returns (a, b…) and the residual s.d."""
     terms = np.column_stack([np.ones(len(gamma)), *logs])
     estimates = np.zeros(terms.shape[1])
@@ -161,7 +181,7 @@ def _regress(gamma: Uncertain, group: Uncertain, logs: FloatArray) -> tuple[Unce
     residuals = gamma - group * scale
     jacobian = terms * (group.value * scale)[:, None]
     return (
-        estimates + regressed_with_scatter(jacobian, residuals),
+        estimates + regressed_with_scatter(jacobian, residuals, day),
         float(np.sqrt(residuals.value @ residuals.value / (len(gamma) - estimates.size))),
     )
 

@@ -4,6 +4,7 @@ import enum
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fluorox.core.notices import Notice
 from fluorox.fluorescence.calibration.curve import Calibration
@@ -11,6 +12,7 @@ from fluorox.stats.arrays import FloatArray, IntArray, name_rows
 from fluorox.stats.outliers import find_outliers
 
 _THICK_SHARE_OF_GAP = 0.1
+_LARGEST_DESIGN = 2_000_000
 
 
 class Flag(enum.IntFlag):
@@ -49,10 +51,11 @@ def flag_rows(
     intensity: FloatArray,
     calibration: Calibration,
     mixtures: Iterable[IntArray],
+    day: NDArray[np.str_] | None,
 ) -> IntArray:
     outlier = np.zeros(gamma.size, dtype=bool)
     for rows in mixtures:
-        outlier[rows] = find_outliers(np.ones((rows.size, 1)), gamma[rows])
+        outlier[rows] = find_outliers(_levels(rows, day), gamma[rows])
     richest = calibration.concentration_range[1]
     raised = {
         Flag.negative: gamma < 0,
@@ -64,6 +67,15 @@ def flag_rows(
         Flag.no_exact_answer: np.isnan(gamma_exact) & ~np.isnan(gamma),
     }
     return np.sum([rows * np.int8(flag) for flag, rows in raised.items()], axis=0, dtype=np.intp)
+
+
+def _levels(rows: IntArray, day: NDArray[np.str_] | None) -> FloatArray:
+    """A level for each day, where days have several readings: a high day is no row's fault."""
+    if day is not None:
+        days = np.unique(day[rows])
+        if 2 * days.size <= rows.size <= _LARGEST_DESIGN / days.size:
+            return (day[rows, None] == days).astype(float)
+    return np.ones((rows.size, 1))
 
 
 def flag_names(bits: IntArray) -> list[tuple[str, ...]]:

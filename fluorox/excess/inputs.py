@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from fluorox.core.errors import InputError, needs
 from fluorox.core.notices import Notices, Setting
@@ -12,7 +13,7 @@ from fluorox.fluids.lubricants import Absorbance
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.calibration.beer_lambert import emission
 from fluorox.fluorescence.calibration.curve import Calibration, same_wavelength
-from fluorox.stats.arrays import FloatArray, refuse, require_positive
+from fluorox.stats.arrays import FloatArray, labels_of, refuse, require_positive
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, linearised
 
 _LARGEST_SUPERHEAT_K = 100.0
@@ -27,9 +28,13 @@ class WallReadings:
     intensity: Uncertain
     temperature: Annotated[Uncertain, "K"]  # of the bulk liquid
     superheat: Annotated[Uncertain, "K"]
+    day: NDArray[np.str_] | None = None
+    mixture: NDArray[np.str_] | None = None
 
 
-def checked_readings(*columns: Quantity) -> WallReadings:
+def checked_readings(
+    *columns: Quantity, day: ArrayLike | None = None, mixture: ArrayLike | None = None
+) -> WallReadings:
     quantities = [as_uncertain(column) for column in columns]
     shapes = {quantity.shape for quantity in quantities} - {(), (1,)}
     if len(shapes) > 1 or any(len(shape) != 1 or not shape[0] for shape in shapes):
@@ -37,9 +42,13 @@ def checked_readings(*columns: Quantity) -> WallReadings:
             f"give one value a reading in each array; the shapes are {sorted(shapes)}."
         )
     shape = shapes.pop() if shapes else (1,)
-    readings = WallReadings(
-        *(linearised(np.broadcast_to(q.value, shape), (q, None)) for q in quantities)
+    x, intensity, temperature, superheat = (
+        linearised(np.broadcast_to(q.value, shape), (q, None)) for q in quantities
     )
+    days, mixtures = (
+        None if text is None else labels_of(text, shape[0]) for text in (day, mixture)
+    )
+    readings = WallReadings(x, intensity, temperature, superheat, days, mixtures)
     refuse(
         np.abs(readings.superheat.value) > _LARGEST_SUPERHEAT_K,
         readings.superheat.value,

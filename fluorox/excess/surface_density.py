@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fluorox.core.errors import InputError
 from fluorox.core.notices import Notices
@@ -20,6 +21,9 @@ from fluorox.excess.inputs import (
     refuse_percent,
 )
 from fluorox.excess.layer import Column
+from fluorox.excess.means import MixtureMean as MixtureMean
+from fluorox.excess.means import mean_warnings, mixture_mean, mixture_rows
+from fluorox.excess.scale import IntensityScale, signal_as_calibrated
 from fluorox.fluids.lubricants import Absorbance
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.absorption import scaled_absorbance, transmitted
@@ -27,21 +31,7 @@ from fluorox.fluorescence.calibration.beer_lambert import LN10
 from fluorox.fluorescence.calibration.curve import Calibration, Optics
 from fluorox.fluorescence.temperature import known_beta
 from fluorox.stats.arrays import IntArray, in_words
-from fluorox.stats.scatter import mean_with_scatter
 from fluorox.stats.uncertain import Quantity, Uncertain
-
-_MOST_MIXTURES = 200
-
-
-@dataclass(frozen=True, eq=False)
-class MixtureMean:
-    """The mean carries the readings' scatter, and in full the errors that they share."""
-
-    mass_fraction: float
-    count: int
-    gamma: Annotated[Uncertain, "kg/m2"]
-    gamma_sd: Annotated[float, "kg/m2"]
-    thickness: Annotated[Uncertain, "m"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,6 +76,7 @@ class ExcessLayer(Result):
         return {"fluids": str(self.fluids), "readings": len(self.gamma), **means}
 
     def _columns(self) -> dict[str, Any]:
+        labels = {"day": self.readings.day, "mixture": self.readings.mixture}
         return {
             "mass_fraction": self.readings.mass_fraction.value,
             "intensity": self.readings.intensity.value,
@@ -97,6 +88,7 @@ class ExcessLayer(Result):
             "gamma_exact{}_kg_m2": self.gamma_exact,
             "thickness_exact{}_m": self.thickness_exact,
             "flags": [" ".join(names) for names in self.flags],
+            **{name: column for name, column in labels.items() if column is not None},
         }
 
 
@@ -111,6 +103,9 @@ def excess_layer(
     beta_per_K: Quantity | None = None,
     absorption: Absorbance | Quantity | None = None,
     optics: Optics | None = None,
+    day: ArrayLike | None = None,
+    mixture: ArrayLike | None = None,
+    intensity_scale: IntensityScale | None = None,
 ) -> ExcessLayer:
     """Γ and the layer's thickness by NISTIR 7051, Eq. 3, and by the exact balance.
 
@@ -118,6 +113,10 @@ def excess_layer(
     to the calibration's, and β and the absorption to the lubricant's. `absorption` is a measured
     `Absorbance`, or I_oe/I_ob itself. `optics` describes the readings, and must match the
     calibration's. Any argument may be uncertain; those that are not are named in `not_counted`.
+
+    Readings of one `day` share an error, so a mean's uncertainty is from the scatter between days.
+    Readings of one `mixture` label, or else of one mass fraction, are averaged. `intensity_scale`
+    is `reference` (the default) if a jar at the test temperature set it, or `fixed` for raw counts.
     """
     if calibration.fluids is None:
         raise InputError(
@@ -126,13 +125,15 @@ def excess_layer(
         )
     calibration.optics.require_match(optics or Optics())
     fluids, warnings = calibration.fluids, Notices()
-    readings = checked_readings(mass_fraction, intensity, temperature_K, superheat_K)
+    readings = checked_readings(
+        mass_fraction, intensity, temperature_K, superheat_K, day=day, mixture=mixture
+    )
     gap = checked_gap(gap_m, calibration, warnings)
     beta = known_beta(beta_per_K, fluids.lubricant)
     absorption = chosen_absorption(absorption, calibration, fluids, warnings)
 
     with np.errstate(all="ignore"):  # rows with no answer become NaN, and are flagged below
-        column = liquid_column(readings, calibration, fluids, gap, beta)
+        column = liquid_column(readings, calibration, fluids, gap, beta, intensity_scale, warnings)
         refuse_percent(readings.mass_fraction.value, column)
         excess_density = column.layer_density - column.concentration
         ratio = absorption_across_gap(absorption, column, readings, fluids, beta)
@@ -144,22 +145,28 @@ def excess_layer(
         gamma = gamma.where(answered)
         gamma_exact = (column.thickness_by_balance() * excess_density).where(answered)
     concentration = column.concentration.value
+    as_calibrated = column.intensity.value + calibration.offset.value
     del column
 
-    groups = _mixture_rows(readings.mass_fraction.value, answered, warnings)
+    groups = mixture_rows(readings, answered, warnings)
     flag_bits = flag_rows(
         gamma.value,
         gamma_exact.value,
         gamma.value / excess_density.value / gap.value,
         concentration,
-        readings.intensity.value,
+        as_calibrated,
         calibration,
-        groups.values(),
+        groups,
+        readings.day,
     )
-    mixtures = tuple(_mean(x, gamma[rows], excess_density[rows]) for x, rows in groups.items())
+    mixtures = tuple(
+        mixture_mean(readings, rows, gamma, gamma_exact, excess_density) for rows in groups
+    )
     not_counted = _not_counted(readings, calibration, gap, beta, absorption)
     warnings += flag_warnings(flag_bits)
-    warnings += _coverage_warnings(mixtures, concentration[answered], calibration)
+    warnings += mean_warnings(mixtures, groups, readings, gamma.value)
+    warnings += _coverage_warnings(concentration[answered], calibration)
+    warnings += calibration.passed_on()
     warnings += fluids.lubricant.range_warnings(readings.temperature.value)
     warnings.note("not_counted", f"Not counted in the uncertainty: {in_words(not_counted)}.")
     return ExcessLayer(
@@ -182,10 +189,14 @@ def liquid_column(
     fluids: FluidPair,
     gap: Uncertain,
     beta: Uncertain,
+    scale: IntensityScale | None = "reference",
+    warnings: Notices | None = None,
 ) -> Column:
     warming = readings.superheat / 2
     return Column(
-        intensity=readings.intensity - calibration.offset,
+        intensity=signal_as_calibrated(
+            readings, calibration, beta, scale, Notices() if warnings is None else warnings
+        ),
         initial_slope=calibration.initial_slope,
         k=calibration.k,
         gap=gap,
@@ -211,34 +222,8 @@ def absorption_across_gap(
     return transmitted(scaled, absorption, column.gap)
 
 
-def _mixture_rows(x: np.ndarray, answered: np.ndarray, warnings: Notices) -> dict[float, IntArray]:
-    fractions = np.unique(x[answered])
-    if fractions.size > _MOST_MIXTURES:
-        warnings.note(
-            "no_means",
-            f"With more than {_MOST_MIXTURES} different mass fractions, no means are given.",
-        )
-        return {}
-    return {float(fraction): np.flatnonzero(answered & (x == fraction)) for fraction in fractions}
-
-
-def _mean(mass_fraction: float, gamma: Uncertain, excess_density: Uncertain) -> MixtureMean:
-    mean = mean_with_scatter(gamma)
-    sd = float(np.std(gamma.value, ddof=1)) if len(gamma) > 1 else np.nan
-    return MixtureMean(mass_fraction, len(gamma), mean, sd, mean / excess_density.mean())
-
-
-def _coverage_warnings(
-    mixtures: tuple[MixtureMean, ...], concentration: np.ndarray, calibration: Calibration
-) -> list[str]:
+def _coverage_warnings(concentration: np.ndarray, calibration: Calibration) -> list[str]:
     warnings = Notices()
-    lone = [f"{mixture.mass_fraction:g}" for mixture in mixtures if mixture.count == 1]
-    if lone:
-        warnings.add(
-            "single_reading",
-            f"With one reading at mass fraction {in_words(lone)}, the scatter between readings is "
-            "unknown and not in the mean's uncertainty. It is often the largest part.",
-        )
     if np.any(concentration < calibration.concentration_range[0]):
         warnings.add(
             "below_calibration",

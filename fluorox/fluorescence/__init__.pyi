@@ -8,6 +8,7 @@ from .calibration.inverse import concentration_from_intensity as concentration_f
 from .calibration.limits import detection_limits as detection_limits
 from .jar import jar_composition as jar_composition
 from .quench import extrapolate_quench as extrapolate_quench
+from .quench_log import find_quenches as find_quenches
 from .spectra.preparation import correct_inner_filter as correct_inner_filter
 from .spectra.preparation import subtract_baseline as subtract_baseline
 from .spectra.preparation import subtract_blank as subtract_blank

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fluorox.core.errors import InputError, TooFewRows
-from fluorox.core.notices import Notices
+from fluorox.core.notices import Notices, Setting
 from fluorox.core.result import Result
 from fluorox.fluorescence.calibration.beer_lambert import shading
 from fluorox.fluorescence.quench_models import (
@@ -18,7 +18,15 @@ from fluorox.fluorescence.quench_models import (
     plausible,
     unspoiled,
 )
-from fluorox.stats.arrays import BoolArray, FloatArray, columns_of, complete_rows, name_rows
+from fluorox.fluorescence.quench_window import calm_window
+from fluorox.stats.arrays import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    columns_of,
+    complete_rows,
+    name_rows,
+)
 from fluorox.stats.inputs import measured
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, coverage_factor
 
@@ -26,6 +34,8 @@ QuenchModel = Literal["auto", "constant", "linear", "decay"]
 EXTRAPOLATION = "quench extrapolation"
 _PARAMETERS = {"constant": 1, "linear": 2, "decay": 3}
 _EVIDENCE = 0.99  # confidence at which the data must call for one more parameter
+_BY_CHANCE = 4.0  # squared standard deviations
+_BOILING_NOISE = 0.2  # of the signal
 _LONGEST_WAIT = 20.0  # from the quench to the first sample, in lengths of the trace
 
 
@@ -36,11 +46,16 @@ class Quench(Result):
     model: str
     quench_time: Annotated[float, "s"]
     initial_rate: Annotated[float, "1/s"]
-    decay_rate: Annotated[float, "1/s"]  # 0 unless the model is a decay
+    decay_rate: Annotated[float, "1/s"]  # of the fitted curve; 0 if that is a line
     time: Annotated[FloatArray, "s"]
     trace: FloatArray
     used: BoolArray
     warnings: tuple[str, ...]
+
+    @property
+    def end_time(self) -> float:
+        """The time of the last sample used, in s."""
+        return float(self.time[self.used].max())
 
     def curve(self, time_s: ArrayLike) -> FloatArray:
         """The fitted intensity at any time after the quench."""
@@ -48,45 +63,74 @@ class Quench(Result):
         return decay_design(elapsed, self.decay_rate) @ [self.intensity.value, self.initial_rate]
 
     def summary(self) -> dict[str, Any]:
-        decay = {"time constant (s)": 1 / self.decay_rate} if self.decay_rate else {}
+        decay = {"time constant (s)": 1 / self.decay_rate} if self.model == "decay" else {}
         return {
             "intensity at the quench": self.intensity,
             "mean of the trace": self.mean_intensity,
             "model": self.model,
             **decay,
+            "calm part (s)": f"{self.time[self.used].min():g} to {self.end_time:g}",
             "samples used": f"{self.used.sum()} of {self.used.size}",
         }
 
     def _columns(self) -> dict[str, Any]:
-        fitted = self.curve(np.where(self.time >= self.quench_time, self.time, np.nan))
+        calm = (self.time >= self.quench_time) & (self.time <= self.end_time)
+        fitted = self.curve(np.where(calm, self.time, np.nan))
         return {"time_s": self.time, "intensity": self.trace, "fitted": fitted, "used": self.used}
 
 
 def extrapolate_quench(
-    time_s: ArrayLike, intensity: ArrayLike, quench_time_s: Quantity, *, model: QuenchModel = "auto"
+    time_s: ArrayLike,
+    intensity: ArrayLike,
+    quench_time_s: Quantity,
+    *,
+    model: QuenchModel = "auto",
+    end_time_s: float | None = None,
 ) -> Quench:
     """Extrapolate a trace back to the quench with a constant, a line or an exponential decay.
 
-    Samples spoiled by bubbles are left out and named. `auto` takes the simplest model that the
-    data do not reject. As a drift too weak to detect may still be there, its uncertainty is that
-    of a curved model. A model that you choose is taken to be true, but a flat trace has no decay.
+    Only the calm part after the quench is fitted. It ends at `end_time_s`, or else where boiling
+    is seen to resume. Samples spoiled by bubbles are left out and named. `auto` names the simplest
+    model that the data do not reject. As a change too weak to detect may still be there, the value
+    and its uncertainty are from the next richer one. A model that you choose is taken to be true,
+    but a flat trace has no decay.
     """
+    time, trace = columns_of(time_s=time_s, intensity=intensity)
+    quench_time = as_uncertain(quench_time_s)
+    origin = float(quench_time.value)
+    if end_time_s is not None and not end_time_s > origin:
+        raise InputError(
+            f"the calm part ends at {end_time_s:g} s, which is not after the quench at "
+            f"{origin:g} s. Give both on the trace's clock.",
+            code="end_before_quench",
+            remedy=Setting("end_time_s"),
+        )
+    complete, warnings = complete_rows(time, trace)
+    rows = np.flatnonzero(complete)
+    rows = rows[np.argsort(time[rows], kind="stable")]
+    if np.any(time < origin):
+        warnings.note(
+            "before_quench", f"Left out, being before the quench: {name_rows(time < origin)}."
+        )
+    rows = rows[calm_window(time[rows], trace[rows], origin, end_time_s, warnings)]
+    return fit_window(time, trace, rows, quench_time, model, warnings)
+
+
+def fit_window(
+    time: FloatArray,
+    trace: FloatArray,
+    rows: IntArray,
+    quench_time: Uncertain,
+    model: QuenchModel,
+    warnings: Notices,
+) -> Quench:
+    """The fit to some `rows` of a trace, which are in the order of their times."""
     if model != "auto" and model not in _PARAMETERS:
         raise InputError(
             f"there is no quench model {model!r}. Use auto, constant, linear or decay."
         )
-    time, trace = columns_of(time_s=time_s, intensity=intensity)
-    quench_time = as_uncertain(quench_time_s)
     origin = float(quench_time.value)
-    complete, warnings = complete_rows(time, trace)
-    rows = np.flatnonzero(complete & (time >= origin))
-    rows = rows[np.argsort(time[rows], kind="stable")]
     _check_trace(time[rows] - origin, _PARAMETERS.get(model, 2) + 1, origin, warnings)
-    if rows.size < complete.sum():
-        warnings.note(
-            "before_quench", f"Left out, being before the quench: {name_rows(time < origin)}."
-        )
-
     duration = time[rows[-1]] - origin
     clear = unspoiled((time[rows] - origin) / duration, trace[rows])
     used = np.isin(np.arange(time.size), rows[clear])
@@ -100,7 +144,9 @@ def extrapolate_quench(
         # A bubble in the very first samples can pass for a steeper or a gentler decay.
         bubbles = np.flatnonzero(~clear[: clear.size // 6])
         doubtful = max(int(clear[: bubbles.max(initial=0)].sum()), 1)
-        variance += (_fit_decay(t[doubtful:], y[doubtful:])[0].start - shape.start) ** 2
+        without, variance_without = _fit_decay(t[doubtful:], y[doubtful:])
+        shift = (without.start - shape.start) ** 2
+        variance += max(shift - _BY_CHANCE * max(variance_without - variance, 0), 0)
     residuals = y - shape.fitted
     inflation = _serial_inflation(residuals, y)
     if inflation > 1:
@@ -116,14 +162,25 @@ def extrapolate_quench(
             "The decay is too fast for these samples, so the value at the quench may be far too "
             "low. Start logging sooner, or sample faster.",
         )
+    if residuals.std() > _BOILING_NOISE * np.abs(shape.fitted).max() > 0:
+        warnings.add(
+            "no_calm_part",
+            f"The samples scatter by {100 * residuals.std() / np.abs(shape.fitted).max():.0f} % of "
+            "the signal, as they do while the liquid boils. The trace may have no calm part.",
+        )
     if not np.ptp(y):
         warnings.add(
             "no_scatter", "All the samples are equal, so their scatter gives no uncertainty."
         )
 
-    initial_rate = 0.0 if chosen == "constant" else float(shape.coefficients[1] / duration)
+    initial_rate = float(shape.coefficients[1:].sum() / duration)
     at_quench = measured(shape.start, np.sqrt(variance * inflation), EXTRAPOLATION, dof=dof)
-    mean_u = np.sqrt(shape.rss / (y.size - _PARAMETERS[chosen]) * inflation / y.size)
+    mean_u = np.sqrt(
+        shape.rss
+        / (y.size - max(_PARAMETERS[chosen], shape.coefficients.size))
+        * inflation
+        / y.size
+    )
     return Quench(
         intensity=at_quench + initial_rate * (quench_time - origin),
         mean_intensity=measured(y.mean(), mean_u, "noise of the trace", dof=dof),
@@ -157,9 +214,7 @@ def _check_trace(elapsed: FloatArray, needed: int, origin: float, warnings: Noti
 def _choose(t: FloatArray, y: FloatArray, model: str) -> tuple[str, Shape, float, float]:
     """The model, its fit, the variance of its value at the quench, and the degrees of freedom."""
     n = y.size
-    constant, linear, quadratic = (
-        fit_shape(np.vander(t, k, increasing=True), y) for k in (1, 2, 3)
-    )
+    constant, linear = (fit_shape(np.vander(t, k, increasing=True), y) for k in (1, 2))
 
     def noise(shape: Shape, count: int) -> float:
         return _noise_variance(shape, y, count)
@@ -181,10 +236,8 @@ def _choose(t: FloatArray, y: FloatArray, model: str) -> tuple[str, Shape, float
         if changing and (model == "decay" or rejects(linear, decay, 3)):
             return "decay", decay, decay_variance, n - 3
     if sloped:
-        return "linear", linear, decay_variance + (decay.start - linear.start) ** 2, n - count
-    richer = quadratic if count == 3 else linear
-    variance = richer.leverage * noise(richer, count) + (richer.start - constant.start) ** 2
-    return "constant", constant, variance, n - count
+        return "linear", decay, decay_variance, n - count
+    return "constant", linear, linear.leverage * noise(linear, 2), n - 2
 
 
 def _fit_decay(t: FloatArray, y: FloatArray) -> tuple[Shape, float]:

@@ -67,7 +67,7 @@ def unspoiled(t: FloatArray, y: FloatArray) -> BoolArray:
         return np.ones(t.size, dtype=bool)
     step = -(-t.size // _SEARCH_SAMPLES)
     ts, ys = t[::step], y[::step]
-    floor = max(point_noise(y), 0.4 * _rounding_step(y), 2e-4 * np.ptp(y))
+    floor = max(point_noise(y), 0.4 * rounding_step(y), 2e-4 * np.ptp(y))
 
     grid = decay_rates(t, 30)
     rates = np.repeat(grid, len(_SKIPPED_SHARES))
@@ -107,7 +107,7 @@ def _biweight_fits(
     return starts, slopes, residuals, weights
 
 
-def _rounding_step(y: FloatArray) -> float:
+def rounding_step(y: FloatArray) -> float:
     """The last digit's size, if the readings flicker between a few rounded values; else 0."""
     late = y[y.size // 4 :]
     levels = np.unique(late)

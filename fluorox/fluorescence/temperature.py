@@ -22,7 +22,7 @@ from fluorox.stats.arrays import (
 )
 from fluorox.stats.inputs import measured
 from fluorox.stats.outliers import find_outliers
-from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, value_of
+from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, coverage_factor, value_of
 
 BETA = "temperature coefficient β"
 _LARGEST_BETA = 0.2  # per K; known dyes stay under 0.05
@@ -168,20 +168,36 @@ def pool_beta(
 def _weighted_mean(
     values: FloatArray, u: FloatArray, weights: FloatArray, dof: float, warnings: Notices
 ) -> tuple[Uncertain, float]:
-    """The mean, widened by the Birge ratio if the values disagree at the 5 % level."""
-    from scipy.special import fdtri
+    """The mean, with the wider of two intervals: from the values' own u, and from their scatter.
+
+    Widening only where a test shows disagreement would miss most of it, as cuvettes are few. The
+    variance between them is DerSimonian and Laird's (1986), on Hartung and Knapp's (2001) freedom.
+    """
+    from scipy.special import fdtri, stdtridf
 
     weights = weights / weights.sum()
     mean, internal_u = weights @ values, float(np.linalg.norm(weights * u))
-    between = values.size - 1
-    birge = np.sqrt(np.sum(((values - mean) / u) ** 2) / max(between, 1))
-    if between and u.min() > 1e-12 and birge**2 > fdtri(between, min(dof, 1e9), 0.95):
+    between, precision = values.size - 1, u**-2
+    if not between or u.min() <= 1e-12:
+        return measured(mean, internal_u, BETA, dof=dof), internal_u
+    chi_square = precision @ (values - np.average(values, weights=precision)) ** 2
+    external_u = internal_u * np.sqrt(chi_square / between)
+    if chi_square > between:
+        spread = (chi_square - between) / (
+            precision.sum() - precision @ precision / precision.sum()
+        )
+        external_u = np.sqrt(weights**2 @ (u**2 + spread))
+    if chi_square / between > fdtri(between, min(dof, 1e9), 0.95):
         warnings.note(
             "uncertainty_widened",
             f"The cuvettes disagree by more than their own uncertainties, so u(β) is widened "
-            f"{birge:.2g} times, from {internal_u:.2g} /K.",
+            f"{external_u / internal_u:.2g} times, from {internal_u:.2g} /K.",
         )
-        return measured(mean, internal_u * birge, BETA, dof=between), internal_u
+    if external_u >= internal_u:
+        return measured(mean, external_u, BETA, dof=min(between, dof)), internal_u
+    factor = coverage_factor(between) * external_u / internal_u
+    if factor > coverage_factor(dof):  # u stays the values' own, and its freedom gives the width
+        dof = float(stdtridf(0.975, factor))
     return measured(mean, internal_u, BETA, dof=dof), internal_u
 
 

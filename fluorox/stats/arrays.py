@@ -84,5 +84,5 @@ def labels_of(labels: ArrayLike | None, count: int) -> NDArray[np.str_]:
     """Run labels as text, one a row; all empty when there are none."""
     text = np.full(count, "") if labels is None else np.asarray(labels).astype(str)
     if text.shape != (count,):
-        raise InputError(f"there are {text.size} run labels for {count} rows; give one a row.")
+        raise InputError(f"there are {text.size} labels for {count} rows; give one a row.")
     return text

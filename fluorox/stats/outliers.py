@@ -5,7 +5,11 @@ import numpy as np
 from fluorox.stats.arrays import BoolArray, FloatArray
 
 _MOST_OUTLIERS = 10
-_FALSE_ALARM = 0.05
+FALSE_ALARM = 0.05
+
+
+def most_outliers(rows: int) -> int:
+    return min(_MOST_OUTLIERS, max(1, rows // 10))
 
 
 def find_outliers(design: FloatArray, y: FloatArray) -> BoolArray:
@@ -22,7 +26,7 @@ def find_outliers(design: FloatArray, y: FloatArray) -> BoolArray:
     noise_floor = 1e-9 * np.abs(y).max(initial=0)
     suspects: list[int] = []
     confirmed = 0
-    for _ in range(min(_MOST_OUTLIERS, max(1, y.size // 10))):
+    for _ in range(most_outliers(y.size)):
         dof = kept.size - count - 1
         if dof < 2:
             break
@@ -32,7 +36,7 @@ def find_outliers(design: FloatArray, y: FloatArray) -> BoolArray:
         worst = int(np.argmax(removed))
         others = max((residuals @ residuals - removed[worst]) / dof, noise_floor**2)
         suspects.append(kept[worst])
-        if removed[worst] > others * stdtrit(dof, _FALSE_ALARM / (2 * kept.size)) ** 2:
+        if removed[worst] > others * stdtrit(dof, FALSE_ALARM / (2 * kept.size)) ** 2:
             confirmed = len(suspects)
         kept = np.delete(kept, worst)
     return np.isin(np.arange(y.size), suspects[:confirmed])

@@ -24,6 +24,7 @@ from .steps.flow import flow_from_file as flow_from_file
 from .steps.flow import flow_ranking_from_file as flow_ranking_from_file
 from .steps.preparation import SpectrumSettings as SpectrumSettings
 from .steps.quench import quench_from_file as quench_from_file
+from .steps.quench import quenches_from_file as quenches_from_file
 from .steps.spectra import intensity_from_file as intensity_from_file
 from .steps.spectra import spectrum_from_file as spectrum_from_file
 from .steps.spectra import wavelengths_from_files as wavelengths_from_files

@@ -25,6 +25,7 @@ def layer_document(layer: ExcessLayer) -> dict[str, Any]:
         "rows": records(mass_fraction=layer.readings.mass_fraction.value.tolist(), **columns),
         "mixtures": [
             attributes(mixture, "mass_fraction", "count", "gamma", "thickness")
+            | attributes(mixture, "gamma_exact", "quote_exact", "days", "label")
             | {"dof": min(float(mixture.gamma.dof), 1e9), "budget": mixture.gamma.budget()}
             for mixture in layer.mixtures
         ],
@@ -56,11 +57,19 @@ def excess_tables(analysis: ExcessAnalysis) -> list[Table]:
 
 
 def mixture_table(layer: ExcessLayer) -> Table:
-    rows = [
-        (100 * m.mass_fraction, m.count, m.gamma, 1e6 * m.thickness, sd if m.count > 1 else "")
-        for m, sd in ((m, f"{m.gamma_sd:.2g}") for m in layer.mixtures)
-    ]
-    return Table(("Oil (% by mass)", "Readings", "Γ (kg/m²)", "Layer (µm)", "s.d. of Γ"), rows)
+    means = layer.mixtures
+    columns: dict[str, list[Any]] = {
+        "Mixture": [m.label for m in means],
+        "Oil (% by mass)": [100 * m.mass_fraction for m in means],
+        "Readings": [m.count for m in means],
+        "Days": [m.days for m in means],
+        "Γ (kg/m²)": [m.gamma for m in means],
+        "Layer (µm)": [1e6 * m.thickness for m in means],
+        "s.d. of Γ": [f"{m.gamma_sd:.2g}" if m.count > 1 else "" for m in means],
+        "Exact Γ (kg/m²)": [m.gamma_exact or "" for m in means],
+    }
+    optional = ("Mixture", "Days", "Exact Γ (kg/m²)")
+    return by_column({k: cells for k, cells in columns.items() if k not in optional or any(cells)})
 
 
 def reading_table(layer: ExcessLayer, most: int = _MOST_ROWS_SHOWN) -> Table:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from fluorox.fluorescence.calibration.curve import Calibration
     from fluorox.fluorescence.calibration.inverse import Concentration
     from fluorox.fluorescence.quench import Quench
+    from fluorox.fluorescence.quench_log import QuenchLog
     from fluorox.fluorescence.temperature import BetaFit
     from fluorox.stats.uncertain import Uncertain
 
@@ -38,6 +39,9 @@ def calibration_document(calibration: Calibration, alpha: float = 0.01) -> dict[
         "decision_intensity": limits.decision_intensity,
         **attributes(calibration, "offset", "k", "initial_slope", "residual_sd", "n_used", "model"),
         **attributes(calibration, "concentration_range", "concentration_unit", "covariance_kind"),
+        "weighted": calibration.weighted,
+        "scatter": calibration.scatter
+        and attributes(calibration.scatter, "floor", "growth", "power", "lowest"),
         "covariance": calibration.parameters.covariance(),
         "dof": min(float(calibration.initial_slope.dof), 1e9),
         "outlier_rows": np.flatnonzero(readings.outlier) + 1 if readings else [],
@@ -114,6 +118,17 @@ def absorption_document(result: Absorption) -> dict[str, Any]:
 
 @document
 def quench_document(quench: Quench) -> dict[str, Any]:
-    return attributes(quench, "intensity", "mean_intensity", "model") | {
+    return attributes(quench, "intensity", "mean_intensity", "model", "quench_time", "end_time") | {
         "n_used": quench.used.sum()
     }
+
+
+@document
+def quench_log_document(log: QuenchLog) -> dict[str, Any]:
+    return {"quenches": [quench_document(quench) for quench in log.quenches]}
+
+
+@tables
+def quench_log_tables(log: QuenchLog) -> list[Table]:
+    rows = [(q.quench_time, q.end_time, q.intensity, q.model, q.used.sum()) for q in log.quenches]
+    return [Table(("Quench (s)", "Calm until (s)", "Intensity", "Model", "Samples"), rows)]

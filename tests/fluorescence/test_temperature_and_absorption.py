@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from pytest import approx
+from statsmodels.stats.meta_analysis import combine_effects
 
 from fluorox import InputError
 from fluorox.fluorescence import (
@@ -28,7 +29,7 @@ def test_table_g1(nistir):
     assert "disagree" in pooled.warnings[0]
 
 
-@pytest.mark.parametrize("between_cuvettes", [0, 0.002])
+@pytest.mark.parametrize("between_cuvettes", [0, 0.0007, 0.002])
 def test_the_interval_of_beta_holds_the_truth(between_cuvettes):
     rng, hits = np.random.default_rng(8), []
     run, temperature = np.repeat(np.arange(5), 8), np.tile(np.linspace(280, 300, 8), 5)
@@ -37,21 +38,22 @@ def test_the_interval_of_beta_holds_the_truth(between_cuvettes):
         f = 10 * (run + 1) * np.exp(slopes * (temperature - 290) + rng.normal(0, 0.01, 40))
         beta = fit_beta(temperature, f, run=run).beta
         hits.append(abs(beta.value + 0.01) < beta.U95)
-    assert 0.9 < np.mean(hits) < 0.98
+    assert 0.92 < np.mean(hits) < (0.98 if between_cuvettes else 0.99)
 
 
-def test_values_that_disagree_are_widened_by_the_birge_ratio():
-    # In units of 0.001 /K: weights 4:4:1, a mean of −11, u = 2/3 and χ² = 9 + 1 + 16 on 2 degrees.
-    pooled = pool_beta([-0.008, -0.012, -0.019], [0.001, 0.001, 0.002])
+def test_values_that_disagree_carry_dersimonian_and_lairds_variance():
+    values, u = np.array([-0.008, -0.012, -0.019]), np.array([0.001, 0.001, 0.002])
+    between, weights = combine_effects(values, u**2, method_re="dl").tau2, np.array([4, 4, 1]) / 9
+    pooled = pool_beta(values, u)
     assert (pooled.beta.value, pooled.internal_u) == approx((-0.011, 0.002 / 3))
-    assert (pooled.beta.u, pooled.beta.dof) == approx((0.002 / 3 * 13**0.5, 2))
+    assert (pooled.beta.u, pooled.beta.dof) == approx((np.sqrt(weights**2 @ (u**2 + between)), 2))
 
 
-@pytest.mark.parametrize(("chi_square", "ratio"), [(5.9, 1), (6.1, 3.05**0.5)])
-def test_the_birge_ratio_applies_from_the_5_percent_point(chi_square, ratio):
-    """Tables give 5.991 for two degrees of freedom."""
-    values = -0.01 + 0.001 * np.sqrt(chi_square / 2) * np.array([-1, 0, 1])
-    assert pool_beta(values, [0.001] * 3).beta.u == approx(ratio * 0.001 / 3**0.5)
+@pytest.mark.parametrize("spread", [0, 0.3, 0.8, 1.5])
+def test_the_interval_is_the_wider_of_the_values_own_and_their_scatters(spread):
+    """Tables give t = 1.960 for known uncertainties, and 4.303 for two degrees of freedom."""
+    beta = pool_beta(-0.01 + 0.001 * spread * np.array([-1, 0, 1]), [0.001] * 3).beta
+    assert approx(max(1.960, 4.303 * spread) * 0.001 / 3**0.5, rel=1e-3) == beta.U95
 
 
 def test_beta_agrees_with_a_regression_that_has_one_intercept_a_cuvette():
@@ -62,7 +64,7 @@ def test_beta_agrees_with_a_regression_that_has_one_intercept_a_cuvette():
     separate = sm.OLS(log, np.column_stack([np.eye(3)[run] * design[:, :1], design[:, 1:]])).fit()
     beta = fit_beta(temperature, np.exp(log), run=run).beta
     u = common.bse[0] * np.sqrt(separate.scale / common.scale)
-    assert (beta.value, beta.u, beta.dof) == approx((common.params[0], u, 9))
+    assert (beta.value, beta.u) == approx((common.params[0], u))
 
 
 def test_cooling_brightens():

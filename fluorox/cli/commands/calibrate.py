@@ -25,7 +25,7 @@ def command(
         float, number("--alpha", "Error probability of the detection limits (DIN 32645).")
     ] = 0.01,
     weighted: Annotated[
-        bool, typer.Option("--weighted", help="Weight by the intensity_sd column.")
+        bool, typer.Option("--weighted", help="Weight by intensity_sd, or by the fitted scatter.")
     ] = False,
     cluster_by_run: Annotated[
         bool, typer.Option(help="Let the readings of a run share an error.")

@@ -41,6 +41,12 @@ def command(
         Literal["saturation", "bubble-point"],
         typer.Option(help="Whether the oil's rise in boiling point counts."),
     ] = "saturation",
+    intensity_scale: Annotated[
+        Literal["reference", "fixed"] | None,
+        typer.Option(
+            help="reference, the default: a jar at the test temperature set it. fixed: raw counts."
+        ),
+    ] = None,
     equation: Annotated[int, typer.Option(min=4, max=5, help="Form of the dimensionless Γ.")] = 5,
     fit_exponents: Annotated[
         bool, typer.Option("--fit-exponents", help="Fit its exponents too.")
@@ -54,8 +60,9 @@ def command(
 ) -> Drawn:
     """Find the excess surface density Γ from readings at the wall.
 
-    FILE has mass_fraction, saturation_temperature_K, superheat_K, and in each row either intensity
-    (with intensity_sd, if known) or trace and quench_time_s.
+    FILE has mass_fraction; saturation_temperature_K or saturation_pressure_kPa; superheat_K or
+    wall_temperature_K; and in each row either intensity (with intensity_sd, if known) or trace and
+    quench_time_s (with end_time_s, if known). It may have day, date or run, and mixture.
 
     \b
     Example:
@@ -73,6 +80,7 @@ def command(
         absorption=options.optional_measured(ratio, ratio_u, "absorption ratio"),
         optics=fluorox.fluorescence.Optics(excitation, emission, reference),
         bulk_temperature=bulk_temperature,
+        intensity_scale=intensity_scale,
         equation=equation,
         fit_exponents=fit_exponents,
         drop_outliers=drop_outliers,

@@ -99,6 +99,9 @@ def _p_value(difference: Uncertain, negligible: FloatArray, clustered: bool) -> 
 
 def _caveats(first: Calibration, second: Calibration) -> list[str]:
     warnings = Notices()
+    for which, calibration in (("first", first), ("second", second)):
+        passed = calibration.passed_on(f"Of the {which} calibration")
+        warnings += [notice for notice in passed if notice.level == "warning"]
     if str(first.fluids) != str(second.fluids):
         warnings.add("fluids_differ", f"The fluids differ: {first.fluids} and {second.fluids}.")
     one, other = first.temperature, second.temperature

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Notice, as_notice
 from fluorox.core.result import Result
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.calibration.beer_lambert import LN10, emission, free_parameters, jacobian
@@ -14,7 +15,9 @@ from fluorox.fluorescence.calibration.checks import LackOfFit
 from fluorox.stats.arrays import BoolArray, FloatArray, floats, require_positive
 from fluorox.stats.inputs import measured
 from fluorox.stats.uncertain import Quantity, Uncertain
+from fluorox.stats.variance import GrowingScatter
 
+OF_THE_CALIBRATION = "Of the calibration"
 _SAME_WAVELENGTH_NM = 0.5
 _STRAIGHT = 1e-9  # k·c at the top of the range, below which there is no bend to speak of
 
@@ -97,6 +100,8 @@ class Calibration(Result):
     readings: CalibrationReadings | None = None
     warnings: tuple[str, ...] = ()
     lack_of_fit: LackOfFit | None = None
+    scatter: GrowingScatter | None = None  # None where it is even, or the readings' s.d. are given
+    weighted: bool = False
 
     @property
     def initial_slope(self) -> Uncertain:
@@ -139,32 +144,53 @@ class Calibration(Result):
         free = free_parameters(self.model, self.has_offset)
         return jacobian(concentration, *self.parameters.value[:2])[:, free]
 
+    def passed_on(self, subject: str = OF_THE_CALIBRATION) -> list[Notice]:
+        """Its warnings, for a result that uses it. Their remedies are no settings of that one."""
+        notices = [Notice(n.code, n, None, n.level) for n in map(as_notice, self.warnings)]
+        return [notice.about(subject) for notice in notices]
+
+    def reading_sd(self, concentration: ArrayLike) -> FloatArray:
+        """The standard deviation of one reading about the curve, at a concentration."""
+        c = floats(concentration)
+        if self.scatter is not None:
+            return self.scatter.sd(self._signal(c))
+        if self.readings is None:
+            return np.full(c.shape, self.residual_sd)
+        rows = np.flatnonzero(self.readings.used)
+        rows = rows[np.argsort(self.readings.concentration[rows])]
+        return floats(np.interp(c, self.readings.concentration[rows], self.readings.sd[rows]))
+
+    def _signal(self, concentration: FloatArray) -> FloatArray:
+        return emission(concentration, *self.parameters.value[:2]).value
+
     def new_reading(self, concentration: ArrayLike, replicates: int = 1) -> Uncertain:
         """One more reading, or the mean of several. `U95` is the prediction band's half-width."""
         c = floats(concentration)
-        sd, dof = np.full(c.shape, self.residual_sd), np.inf
-        if self.readings is not None:
-            rows = np.flatnonzero(self.readings.used)
-            rows = rows[np.argsort(self.readings.concentration[rows])]
-            sd = np.interp(c, self.readings.concentration[rows], self.readings.sd[rows])
-            dof = self.n_used - len(free_parameters(self.model, self.has_offset))
+        sd, dof = self.reading_sd(c), floats(np.inf)
+        if self.scatter is not None:
+            dof = np.nan_to_num(self.scatter.dof(self.scatter.terms(self._signal(c))), nan=2)
+        elif self.readings is not None:
+            dof = floats(self.n_used - len(free_parameters(self.model, self.has_offset)))
         curve, sd = self.intensity(c), np.nan_to_num(sd) / np.sqrt(replicates)
         # Curve and scatter rest on the same residuals, so together they have no more freedom.
         total_variance = curve.u**2 + sd**2
         share = np.divide(sd**2, total_variance, out=np.ones(c.shape), where=total_variance > 0)
-        if self.covariance_kind == "independent":
+        if self.covariance_kind == "independent" and self.scatter is None:
             dof = dof * np.maximum(share / (2 - share), 1e-12)
         return curve + measured(np.zeros(c.shape), sd, "scatter about the calibration", dof=dof)
 
     def summary(self) -> dict[str, Any]:
         unit = self.concentration_unit or "unit of concentration"
         low, high = self.concentration_range
+        ends = "{:.2g} to {:.2g}".format(*self.reading_sd([low, high]))
+        growth = {"s.d. of a reading": f"{ends}, growing with the signal"}
         return {
             f"initial slope (per {unit})": self.initial_slope,
             f"k (per {unit})": self.k,
             "amplitude A": self.amplitude or "none: the curve does not level off",
             **({"blank offset": self.offset} if self.has_offset else {}),
             "residual s.d.": self.residual_sd,
+            **(growth if self.scatter else {}),
             "readings used": self.n_used,
             "range": f"{low:.4g} to {high:.4g} {self.concentration_unit}".strip(),
             "covariance": self.covariance_kind.replace("clustered", "clustered by run"),

@@ -10,7 +10,7 @@ from fluorox.core.errors import InputError, TooFewRows
 from fluorox.core.notices import Notices, Setting
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.calibration import beer_lambert
-from fluorox.fluorescence.calibration.checks import SIGNIFICANT, lack_of_fit
+from fluorox.fluorescence.calibration.checks import SIGNIFICANT, LackOfFit, lack_of_fit
 from fluorox.fluorescence.calibration.curve import Calibration, CalibrationReadings, Optics
 from fluorox.fluorescence.temperature import correct_intensity, known_beta
 from fluorox.stats.arrays import (
@@ -22,9 +22,11 @@ from fluorox.stats.arrays import (
     name_rows,
     require_positive,
 )
+from fluorox.stats.inputs import correlated
 from fluorox.stats.outliers import find_outliers, sway_the_fit
 from fluorox.stats.regression import Fit, fit_at_optimum, solution_weights
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, coverage_factor, value_of
+from fluorox.stats.variance import GrowingScatter, scatter_and_outliers
 
 CALIBRATION = "calibration"
 TEMPERATURE_SPREAD_K = 3.0
@@ -42,6 +44,7 @@ def calibrate(
     drop_outliers: bool = False,
     concentration_unit: str = "",
     optics: Optics | None = None,
+    weighted: bool = False,
     _solver: Literal["lmfit", "bisection"] = "lmfit",  # bisection spares a session the import
 ) -> Calibration:
     """Fit F = A (1 − 10^(−k c)) (NISTIR 7051, Eq. 1), or with `model="line"` its limit k = 0.
@@ -49,6 +52,8 @@ def calibrate(
     With `offset`, what a blank reads is fitted too, and added to F.
     Readings of one `run` share an error, and the covariance is then clustered by run.
     `intensity_sd` gives relative weights; the size of the scatter always comes from the residuals.
+    Without it, scatter that grows with the signal is estimated, and counts in the covariance, the
+    outliers and every new reading. The fit itself is weighted by it only if `weighted`.
     Uncertainty that `intensity` carries, as from a correction, passes into the parameters.
     Rows with a missing value are skipped and named. Outliers are flagged and kept, unless dropped.
     """
@@ -68,9 +73,21 @@ def calibrate(
         )
 
     curve = fit_rows(used)
-    outlier = np.zeros(c.size, dtype=bool)
-    if not curve.exact:
+    outlier, scatter = np.zeros(c.size, dtype=bool), None
+    if intensity_sd is None and not curve.exact:
+        # A blank that the instrument was zeroed on reads exactly 0, which is no sign of precision.
+        free_to_vary = ((c != 0) | (f != 0))[used]
+        scatter, outlier[np.flatnonzero(used)[free_to_vary]] = scatter_and_outliers(
+            curve.jacobian[free_to_vary],
+            curve.fit.residuals[free_to_vary],
+            curve.signal(c[used][free_to_vary]),
+        )
+    elif not curve.exact:
         outlier[used] = find_outliers(curve.jacobian, curve.fit.residuals)
+    if scatter and weighted:
+        sd = scatter.sd(curve.signal(c))
+        curve = fit_rows(used)
+    warnings += _scatter_notes(scatter, weighted) if intensity_sd is None else []
     if outlier.any():
         fate = "dropped on request" if drop_outliers else "kept in the fit"
         text = f"Far from the curve, and {fate}: {name_rows(outlier)}."
@@ -83,22 +100,27 @@ def calibrate(
             curve = fit_rows(used)
 
     inherited = (as_uncertain(intensity)[used] - f[used]) / (sd[used] / curve.sd_scale)
-    estimates = curve.fit.parameters + inherited.combined(solution_weights(curve.jacobian))
     expected_sd = curve.fit.residual_sd * sd / curve.sd_scale
-    next_power = 2 if model == "line" else 3
-    misfit = lack_of_fit(
-        c[used], sd[used] / curve.sd_scale, curve.jacobian, curve.fit.residuals, next_power
-    )
+    residual_sd = float(np.sqrt(np.mean(expected_sd[used] ** 2)))
+    parameters, fit_sd = curve.fit.parameters, sd[used] / curve.sd_scale
+    if scatter:
+        expected_sd = scatter.sd(curve.signal(c))
+        if not curve.fit.runs:  # the scatter between runs holds whatever its law
+            parameters = _with_scatter(curve, scatter, c[used], fit_sd, outlier[used])
+    estimates = parameters + inherited.combined(solution_weights(curve.jacobian))
+    misfit = _misfit(curve, c[used], fit_sd, expected_sd[used] if scatter else fit_sd, model)
     calibration = Calibration(
         parameters=estimates.combined(np.eye(3 if offset else 2)[:, free]),
         concentration_range=(float(c[used].min()), float(c[used].max())),
-        residual_sd=float(np.sqrt(np.mean(expected_sd[used] ** 2))),
+        residual_sd=residual_sd,
         covariance_kind=curve.fit.covariance_kind,
         model=model,
         concentration_unit=concentration_unit,
         optics=optics or Optics(),
         readings=CalibrationReadings(c, f, expected_sd, labels, used, outlier),
         lack_of_fit=None if curve.exact else misfit,
+        scatter=scatter,
+        weighted=intensity_sd is not None or bool(weighted and scatter),
     )
     warnings += [*curve.fit.warnings, *_shape_warnings(calibration, curve.exact)]
     if not curve.exact:
@@ -154,6 +176,51 @@ class _CurveFit:
     jacobian: FloatArray  # weighted, as the residuals are
     sd_scale: float
     exact: bool
+    slope: float
+    k: float
+
+    def signal(self, concentration: FloatArray) -> FloatArray:
+        return beer_lambert.emission(concentration, self.slope, self.k).value
+
+
+def _with_scatter(
+    curve: _CurveFit, scatter: GrowingScatter, c: FloatArray, fit_sd: FloatArray, outlier: BoolArray
+) -> Uncertain:
+    """The parameters, with the covariance that they have if the readings scatter by this law."""
+    weights, signal = solution_weights(curve.jacobian) / fit_sd, curve.signal(c)
+    sd = np.where(outlier, curve.fit.residuals * fit_sd, scatter.sd(signal))
+    dof = min(float(scatter.dof(weights[0] ** 2 @ scatter.terms(signal))), curve.fit.dof)
+    covariance = (weights * sd**2) @ weights.T
+    return correlated(curve.fit.parameters.value, covariance, CALIBRATION, dof=dof)
+
+
+def _misfit(
+    curve: _CurveFit, c: FloatArray, fit_sd: FloatArray, sd: FloatArray, model: str
+) -> LackOfFit | None:
+    """The test needs the residuals of a fit that is weighted by the true `sd`."""
+    jacobian, residuals = curve.jacobian, curve.fit.residuals
+    if sd is not fit_sd:
+        jacobian, residuals = jacobian * (fit_sd / sd)[:, None], residuals * fit_sd / sd
+        residuals = residuals - jacobian @ (solution_weights(jacobian) @ residuals)
+    return lack_of_fit(c, sd, jacobian, residuals, 2 if model == "line" else 3)
+
+
+def _scatter_notes(scatter: GrowingScatter | None, weighted: bool) -> list[str]:
+    notes = Notices()
+    if scatter and not weighted:
+        notes.note(
+            "growing_scatter",
+            "The scatter grows with the signal, and the uncertainties allow for that. A weighted "
+            "fit would follow the low readings more closely.",
+            Setting("weighted", True),
+        )
+    elif weighted and not scatter:
+        notes.note(
+            "even_scatter",
+            "The readings state no s.d., and do not show their scatter to grow with the signal, "
+            "so all have the same weight.",
+        )
+    return notes
 
 
 def _fit(
@@ -182,7 +249,7 @@ def _fit(
         raise InputError(beer_lambert.UNDETERMINED)
     jacobian = beer_lambert.jacobian(c, slope, k)[:, free] / sd[:, None]
     fit = fit_at_optimum(best[free], jacobian, residuals, CALIBRATION, run=run)
-    return _CurveFit(fit, jacobian, sd_scale, fit.residual_sd < 1e-11 * np.abs(f).max())
+    return _CurveFit(fit, jacobian, sd_scale, fit.residual_sd < 1e-11 * np.abs(f).max(), slope, k)
 
 
 def _beats_a_plateau(
@@ -210,7 +277,7 @@ def _misfit_warnings(calibration: Calibration, blanks: FloatArray) -> list[str]:
             None if calibration.has_offset else Setting("offset", True),
         )
     if blanks.size and not calibration.has_offset:
-        sd = blanks.std(ddof=1) if np.ptp(blanks) else calibration.residual_sd
+        sd = blanks.std(ddof=1) if np.ptp(blanks) else calibration.reading_sd(0.0)
         doubt = coverage_factor(max(blanks.size - 1, 2), 1 - SIGNIFICANT) * sd / blanks.size**0.5
         if abs(blanks.mean()) > doubt:
             warnings.add(

@@ -6,12 +6,12 @@ from typing import Annotated, Any
 import numpy as np
 
 from fluorox.core.errors import needs
-from fluorox.core.notices import Notice, Setting, about
+from fluorox.core.notices import Notice, about
 from fluorox.core.result import Result
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.calibration.beer_lambert import concentration_at
 from fluorox.fluorescence.calibration.checks import SIGNIFICANT
-from fluorox.fluorescence.calibration.curve import Calibration, Optics
+from fluorox.fluorescence.calibration.curve import OF_THE_CALIBRATION, Calibration, Optics
 from fluorox.fluorescence.calibration.limits import detection_limits
 from fluorox.fluorescence.temperature import correct_intensity, known_beta
 from fluorox.stats.arrays import BoolArray, name_rows, refuse
@@ -121,7 +121,7 @@ def concentration_from_intensity(
     )
     if np.isfinite(c).any():
         warnings += _scatter_warnings(calibration, float(np.nanmedian(c)))
-    warnings += about("Of the calibration", calibration.warnings)
+    warnings += about(OF_THE_CALIBRATION, calibration.warnings)
     return Concentration(
         f, concentration, fraction, flags, detected, quantified, calibration, tuple(warnings)
     )
@@ -134,7 +134,7 @@ def _scatter_warnings(calibration: Calibration, concentration: float) -> list[st
     readings = calibration.readings
     if readings is None or calibration.n_used < 2 * _NEIGHBOURS or not calibration.residual_sd:
         return []
-    rows = np.flatnonzero(readings.used)
+    rows = np.flatnonzero(readings.used & ~(readings.outlier & (calibration.scatter is not None)))
     order = np.argsort(np.abs(readings.concentration[rows] - concentration))
     near = rows[order[: max(_NEIGHBOURS, rows.size // 5)]]
     residuals = readings.intensity[near] - calibration.intensity(readings.concentration[near]).value
@@ -148,8 +148,7 @@ def _scatter_warnings(calibration: Calibration, concentration: float) -> list[st
             f"The {near.size} calibration readings nearest to this scatter {ratio:.2g} times "
             "as much as "
             f"is assumed, so the interval is too {'narrow' if ratio > 1 else 'wide'}. Calibrate "
-            "over a shorter range, or weight the fit.",
-            Setting("weighted", True),
+            "over a shorter range, or weight the fit by each reading's own s.d.",
         )
     ]
 

@@ -9,7 +9,7 @@ from fluorox.core.errors import InputError
 from fluorox.core.result import Result
 from fluorox.fluorescence.calibration.beer_lambert import concentration_at
 from fluorox.fluorescence.calibration.curve import Calibration
-from fluorox.stats.arrays import floats, require_positive
+from fluorox.stats.arrays import FloatArray, floats, require_positive
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,8 +53,10 @@ def detection_limits(
     require_positive(replicates, "the number of replicates")
 
     blank = calibration.new_reading(0.0, replicates)
-    false_alarm, miss = (blank.expanded(1 - 2 * error) for error in (alpha, beta))
-    signal = _unfitted_blank(calibration) + false_alarm
+    signal = _unfitted_blank(calibration) + blank.expanded(1 - 2 * alpha)
+    miss = blank.expanded(1 - 2 * beta)
+    if calibration.scatter is not None:
+        miss = _miss_at_the_limit(calibration, signal, 1 - 2 * beta, replicates)
     limits = concentration_at(floats([signal, signal + miss]), *calibration.parameters.value[:2])
     decision, detection = (float(limit) if np.isfinite(limit) else None for limit in limits)
     return DetectionLimits(
@@ -64,6 +66,21 @@ def detection_limits(
         float(calibration.offset.value + signal),
         calibration.concentration_unit,
     )
+
+
+def _miss_at_the_limit(
+    calibration: Calibration, decision: FloatArray, level: float, replicates: int
+) -> FloatArray:
+    """A sample at the detection limit scatters more than a blank. NaN if that never ends."""
+    miss = floats(0.0)
+    for _ in range(40):
+        c = concentration_at(decision + miss, *calibration.parameters.value[:2])
+        if not c <= 2 * calibration.concentration_range[1]:
+            return floats(np.nan)
+        miss, before = calibration.new_reading(c, replicates).expanded(level), miss
+        if abs(miss - before) <= 1e-5 * miss:
+            break
+    return miss
 
 
 def _unfitted_blank(calibration: Calibration) -> float:

@@ -4,6 +4,9 @@ import numpy as np
 
 from fluorox.fluorescence.calibration.curve import Calibration
 from fluorox.stats.arrays import FloatArray, IntArray
+from fluorox.stats.variance import GrowingScatter, growing_scatter
+
+_MOST_RUNS = 50
 
 
 def uncertainty_after(
@@ -12,7 +15,8 @@ def uncertainty_after(
     """For each candidate concentration: the share of today's uncertainty that a reading leaves.
 
     The uncertainty is the r.m.s., over `targets`, of the curve's relative one. The reading joins
-    `run`, and shares its error of gain, or else starts a new run. The fit is an unweighted one.
+    `run`, and shares its error of gain, or else starts a new run. The fit is an unweighted one,
+    of readings that scatter as the calibration has found.
     """
     readings = calibration.readings
     assert readings is not None
@@ -26,7 +30,11 @@ def uncertainty_after(
         return calibration._jacobian(at) @ whitening, signal
 
     rows, signal = design(c)
-    ratio = _run_variance(signal, intensity - calibration.intensity(c).value, runs, rows.shape[1])
+    sd, new_sd = np.ones(c.size), np.ones(candidates.size + 1)
+    if law := scatter_within_runs(calibration):
+        sd, new_sd = law.sd(signal), law.sd(design(np.r_[0, candidates])[1])
+    residuals = intensity - calibration.intensity(c).value
+    ratio = _run_variance(signal / sd, residuals / sd, runs, rows.shape[1])
     pulls = np.array([np.bincount(runs, column * signal) for column in rows.T]).T
     own_pull = pulls[labels == run].sum(axis=0)
 
@@ -36,12 +44,29 @@ def uncertainty_after(
     identity, added = np.eye(rows.shape[1]), _outer(new_rows)
     shared = pulls.T @ pulls - _outer(own_pull) + _outer(own_pull + new_rows * new_signal[:, None])
     inverse = identity - added / (1 + np.sum(new_rows**2, axis=1))[:, None, None]
-    covariance = inverse + ratio * inverse @ shared @ inverse
+    own = (rows.T * sd**2) @ rows + added * new_sd[:, None, None] ** 2
+    covariance = inverse @ (own + ratio * shared) @ inverse
 
     at_targets, target_signal = design(targets)
     relative = at_targets / target_signal[:, None]
     variance = np.einsum("cij,ij->c", covariance, relative.T @ relative)
     return np.sqrt(np.maximum(variance[1:] / variance[0], 0))
+
+
+def scatter_within_runs(calibration: Calibration) -> GrowingScatter | None:
+    """The law of the scatter once each run has a gain of its own, if it still grows."""
+    readings = calibration.readings
+    if readings is None or calibration.scatter is None:
+        return None
+    rows = readings.used & ~readings.outlier
+    c, labels = readings.concentration[rows], np.unique(readings.run[rows])
+    if not 1 < labels.size <= _MOST_RUNS:
+        return calibration.scatter
+    fitted = calibration.intensity(c).value
+    signal = fitted - calibration.offset.value
+    gains = (readings.run[rows, None] == labels) * signal[:, None]
+    design = np.column_stack([calibration._jacobian(c), gains])
+    return growing_scatter(design, readings.intensity[rows] - fitted, signal)
 
 
 def _outer(vectors: FloatArray) -> FloatArray:

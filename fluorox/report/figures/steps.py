@@ -1,12 +1,14 @@
 """The steps that lead up to Γ: density, β, absorption and a quench trace."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fluorox.core.errors import InputError
 from fluorox.fluids.density import DensityFit
 from fluorox.fluorescence.absorption import Absorption
 from fluorox.fluorescence.quench import Quench
+from fluorox.fluorescence.quench_log import QuenchLog
 from fluorox.fluorescence.temperature import BetaFit
 from fluorox.report.plotting import figure_of
 from fluorox.report.style import BAND, COLORS, CROSSED, INK, band, new_figure, points
@@ -77,19 +79,41 @@ def absorption_figure(result: Absorption) -> Figure:
 
 @figure_of.register
 def quench_figure(quench: Quench) -> Figure:
-    figure = new_figure(height=3.4)
-    axes = figure.subplots()
-    time, used = quench.time, quench.used
-    grid = np.linspace(quench.quench_time, time[used].max(), 300)
-    axes.plot(time[used], quench.trace[used], **points(0, time.size, markersize=3), label="samples")
-    if not used.all():
-        axes.plot(time[~used], quench.trace[~used], **CROSSED, label="left out")
-    axes.plot(grid, quench.curve(grid), color=INK, label=f"{quench.model} fit")
-    axes.axhline(float(quench.mean_intensity.value), color=COLORS[-1], ls=":", label="mean")
-    start = quench.intensity
-    axes.errorbar(
-        grid[0], start.value, start.U95, fmt="D", color=INK, capsize=3, label="at the quench, 95 %"
+    """The calm part, under the whole trace if that is much longer."""
+    duration = quench.end_time - quench.quench_time
+    near = (quench.time >= quench.quench_time - 0.1 * duration) & (
+        quench.time <= quench.end_time + 0.1 * duration
     )
-    axes.set(xlabel="Time (s)", ylabel="Intensity F")
+    is_log = bool(np.any(~near & np.isfinite(quench.time)))
+    figure = new_figure(height=5 if is_log else 3.4)
+    *whole, axes = figure.subplots(1 + is_log, squeeze=False)[:, 0]
+    time, used, left_out = quench.time, quench.used, near & ~quench.used
+    axes.plot(time[used], quench.trace[used], **points(0, time.size, markersize=3), label="samples")
+    if left_out.any():
+        axes.plot(time[left_out], quench.trace[left_out], **CROSSED, label="left out")
+    _draw_fit(axes, quench, f"fit ({quench.model})")
+    axes.axhline(float(quench.mean_intensity.value), color=COLORS[-1], ls=":", label="mean")
+    if whole:
+        whole[0].plot(time, quench.trace, color=COLORS[0], lw=0.6)
+        _draw_fit(whole[0], quench, "")
     figure.legend(loc="outside upper center", ncols=3)
     return figure
+
+
+@figure_of.register
+def quench_log_figure(log: QuenchLog) -> Figure:
+    figure = new_figure(width=7, height=3.4)
+    axes = figure.subplots()
+    axes.plot(log.time, log.trace, color=COLORS[0], lw=0.6, label="trace")
+    for index, quench in enumerate(log.quenches):
+        _draw_fit(axes, quench, "" if index else "fit to the calm part")
+    figure.legend(loc="outside upper center", ncols=3)
+    return figure
+
+
+def _draw_fit(axes: Axes, quench: Quench, label: str) -> None:
+    grid, start = np.linspace(quench.quench_time, quench.end_time, 300), quench.intensity
+    axes.plot(grid, quench.curve(grid), color=INK, label=label)
+    marked = label and "at the quench, 95 %"
+    axes.errorbar(grid[0], start.value, start.U95, fmt="D", color=INK, capsize=3, label=marked)
+    axes.set(xlabel="Time (s)", ylabel="Intensity F")

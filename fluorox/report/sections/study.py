@@ -6,6 +6,8 @@ import numpy as np
 
 from fluorox.core.notices import Level, as_notice, with_remedy
 from fluorox.excess.surface_density import ExcessLayer
+from fluorox.fluorescence.quench import Quench
+from fluorox.fluorescence.quench_log import QuenchLog
 from fluorox.report.figures.excess import budget_figure
 from fluorox.report.pages import Notes, Picture, Section
 from fluorox.report.plotting import plot
@@ -53,6 +55,7 @@ def _answer(study: StudyResult) -> Section:
     )
     if layer.mixtures:
         section.blocks.append(mixture_table(layer))
+        section.blocks.append(_which_to_quote(layer))
     if fit:
         section.blocks.append(
             f"The dimensionless Γ (NISTIR 7051, Eq. {fit.equation}) is {shown(fit.constant)}."
@@ -66,6 +69,18 @@ def _answer(study: StudyResult) -> Section:
         f"Not counted in the uncertainty: {in_words(layer.not_counted)}."
     )
     return section
+
+
+def _which_to_quote(layer: ExcessLayer) -> str:
+    thick = [percent_oil(m.mass_fraction) for m in layer.mixtures if m.quote_exact]
+    if thick:
+        return (
+            f"Quote the exact Γ for {in_words(thick)}: Eq. 3 assumes a thin layer, and its bias "
+            "there exceeds the interval. Use Eq. 3's Γ only to compare with NISTIR 7051."
+        )
+    if all(m.gamma_exact and np.isfinite(m.gamma_exact.value) for m in layer.mixtures):
+        return "Eq. 3 and the exact balance agree within each interval, so either may be quoted."
+    return "Not every mixture has an exact mean, so the bias of Eq. 3 is not known for all."
 
 
 def _notices(study: StudyResult, level: Level) -> Section:
@@ -87,7 +102,7 @@ def _calibration(study: StudyResult) -> Section:
 def _readings(layer: ExcessLayer) -> Section:
     section = Section("Γ for each mixture")
     caption = (
-        "Γ by NISTIR 7051, Eq. 3. A mean's interval holds the scatter of its readings, "
+        "Γ by NISTIR 7051, Eq. 3. A mean's interval holds the scatter of its readings or days, "
         "and the errors "
         "that they share, such as the calibration's."
     )
@@ -153,15 +168,24 @@ def _steps(study: StudyResult) -> Section:
             section.blocks.extend([Picture(name, plot(step), caption), *tables_of(step)])
     if traces := study.excess.traces:
         caption = f"The first quench trace, {traces[0].file}."
+        sharing = [t.quench for t in traces if t.file == traces[0].file]
         rows = [
             (t.row + 1, t.file, t.quench.model, t.quench.intensity, t.quench.mean_intensity)
             for t in traces
         ]
-        section.blocks.append(Picture("quench", plot(traces[0].quench), caption))
+        section.blocks.append(
+            Picture("quench", plot(_as_log(sharing) if sharing[1:] else sharing[0]), caption)
+        )
         section.blocks.append(
             Table(("Row", "Trace", "Model", "At the quench", "Mean"), rows, fold="Every trace")
         )
     return section
+
+
+def _as_log(quenches: list[Quench]) -> QuenchLog:
+    time = np.concatenate([quench.time for quench in quenches])
+    trace, order = np.concatenate([quench.trace for quench in quenches]), np.argsort(time)
+    return QuenchLog(time[order], trace[order], tuple(quenches), ())
 
 
 def _provenance(study: StudyResult) -> Section:

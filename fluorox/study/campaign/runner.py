@@ -64,7 +64,13 @@ def run_campaign(path: PathLike) -> StudyResult:
         "Boiling": boiling,
         "Films": films,
     }
-    warnings = (w for name, step in steps.items() if step for w in about(name, step.warnings))
+    told = set(calibration.passed_on())  # the calibration has its own place in the list
+    warnings = (
+        notice
+        for name, step in steps.items()
+        if step
+        for notice in about(name, (w for w in step.warnings if w not in told))
+    )
     return StudyResult(
         title=campaign.title,
         note=campaign.note,

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
+from fluorox.excess.scale import IntensityScale
 from fluorox.fluorescence.quench import QuenchModel
 from fluorox.io.files import PathLike
 from fluorox.io.toml_files import Settings, read_toml
@@ -124,6 +125,7 @@ class ReadingSettings(FileSettings):
     superheat_u_K: NonNegativeFloat = 0
     quench_model: QuenchModel = "auto"
     bulk_temperature: BulkTemperature = "saturation"
+    intensity_scale: IntensityScale | None = None
 
 
 class DimensionlessSettings(Settings):

@@ -13,6 +13,7 @@ from fluorox.fluorescence.calibration.checks import runs_off_the_curve
 from fluorox.fluorescence.calibration.curve import Calibration
 from fluorox.fluorescence.calibration.drift import Drift
 from fluorox.fluorescence.calibration.fit import TEMPERATURE_SPREAD_K, calibrate, calibrate_mixture
+from fluorox.fluorescence.calibration.planning import scatter_within_runs
 from fluorox.fluorescence.temperature import correct_intensity
 from fluorox.io.stores.session_log import Log
 from fluorox.stats.arrays import (
@@ -238,5 +239,10 @@ def _runs_off(calibration: Calibration) -> dict[str, float]:
     labels, run = np.unique(readings.run[readings.used], return_inverse=True)
     fitted = calibration.intensity(c).value
     signal = fitted - calibration.offset.value
-    off = runs_off_the_curve(calibration._jacobian(c), signal, intensity - fitted, run)
+    jacobian, residuals = calibration._jacobian(c), intensity - fitted
+    if law := scatter_within_runs(calibration):
+        sd = law.sd(signal)
+        jacobian, signal, residuals = jacobian / sd[:, None], signal / sd, residuals / sd
+        residuals -= jacobian @ np.linalg.lstsq(jacobian, residuals, rcond=None)[0]
+    off = runs_off_the_curve(jacobian, signal, residuals, run)
     return {str(labels[index]): gain for index, gain in off.items()}

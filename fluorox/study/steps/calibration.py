@@ -47,7 +47,10 @@ def calibration_from_file(
     intensity, optics = read_intensities(table, optics, spectrum)
     options |= {
         "run": run_labels(table) if cluster_by_run else None,
-        "intensity_sd": table.numbers(known.INTENSITY_SD) if weighted else None,
+        "intensity_sd": table.numbers(known.INTENSITY_SD)
+        if weighted and table.has(known.INTENSITY_SD)
+        else None,
+        "weighted": weighted,
         "optics": optics,
     }
     if beta_per_K is not None and correct_to_K is None:

@@ -34,24 +34,31 @@ def _plainly(label: str) -> str:
 
 
 def run_labels(table: Table) -> NDArray[np.str_] | None:
-    """The `run` column, if there is one. A label written once holds for the rows below it."""
-    if not table.has(columns.RUN):
+    """The `run` column, if there is one."""
+    return group_labels(table, columns.RUN)
+
+
+def group_labels(table: Table, column: columns.Column) -> NDArray[np.str_] | None:
+    """A column of labels, if there is one. A label written once holds for the rows below it."""
+    if not table.has(column):
         return None
-    written, places = np.unique(table.labels(columns.RUN), return_inverse=True)
+    name = column.name
+    written, places = np.unique(table.labels(column), return_inverse=True)
     spellings: dict[str, str] = {}
     labels = np.array([spellings.setdefault(_plainly(label), label) for label in written])[places]
     if len(spellings) < written.size:
         table.warnings.note(
-            "runs_joined", "Runs that differ only in case or spacing are taken to be the same."
+            "runs_joined",
+            f"{name.title()}s that differ only in case or spacing are taken as the same.",
         )
     blank = labels == ""
     if blank.all():
         return None
     if blank[0]:
-        raise InputError(f"{table.place(0)}: the run is empty. Give every row its run.")
+        raise InputError(f"{table.place(0)}: the {name} is empty. Give every row its {name}.")
     if blank.any():
         table.warnings.note(
             "labels_filled_down",
-            "Rows with an empty run are taken to belong to the run above them.",
+            f"Rows with an empty {name} are taken to belong to the {name} above them.",
         )
     return filled_down(labels)

@@ -22,7 +22,8 @@ def fit_jars(jars, fluids, **options):
 
 
 def test_the_reports_jars(jars, fluids):
-    fit = fit_jars(jars, fluids)
+    fit = fit_jars(jars, fluids, intensity_sd=np.ones(len(jars)))
+    assert fit_jars(jars, fluids).parameters.value == approx(fit.parameters.value)
     assert (fit.amplitude.value, fit.amplitude.u) == approx((505.1, 137.5), abs=0.06)
     assert (fit.k.value, fit.k.u) == approx((9.704e-5, 2.845e-5), abs=6e-9)
     assert stack([fit.amplitude, fit.k]).correlation()[0, 1] == approx(-0.9995, abs=5e-5)
@@ -34,7 +35,8 @@ def test_the_reports_jars(jars, fluids):
 
 @pytest.mark.parametrize(("kind", "percent"), [("independent", 2.3), ("clustered", 4.5)])
 def test_runs_share_an_error(jars, fluids, kind, percent):
-    fit = fit_jars(jars, fluids, run=jars.run if kind == "clustered" else None)
+    options = {"run": jars.run} if kind == "clustered" else {"intensity_sd": np.ones(len(jars))}
+    fit = fit_jars(jars, fluids, **options)
     assert fit.covariance_kind == kind
     assert 100 * fit.initial_slope.u / fit.initial_slope.value == approx(percent, abs=0.05)
 

@@ -138,7 +138,8 @@ def test_the_mass_fraction_of_a_sample_at_another_temperature(fluids, cli, tmp_p
 
 
 def test_uneven_scatter_is_pointed_out(jars, fluids):
-    fit = calibrate_mixture(jars.mass_fraction, jars.temperature_K, jars.intensity, fluids)
+    readings = jars.mass_fraction, jars.temperature_K, jars.intensity
+    fit = calibrate_mixture(*readings, fluids, intensity_sd=np.ones(len(jars)))
     assert any("too wide" in warning for warning in concentration_from_intensity(fit, 5).warnings)
 
 
