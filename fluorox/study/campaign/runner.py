@@ -17,6 +17,7 @@ from fluorox.fluorescence.temperature import BETA, BetaFit
 from fluorox.io.files import PathLike, beside, files_read, naming, sha256_of
 from fluorox.io.stores.calibration import PUBLISHED, load_calibration
 from fluorox.io.stores.lubricant import load_fluids, lubricant_path
+from fluorox.io.tables.recording import reads_tables
 from fluorox.stats.inputs import measured
 from fluorox.stats.uncertain import Uncertain
 from fluorox.study.campaign.boiling import run_boiling
@@ -31,6 +32,7 @@ from fluorox.study.steps.excess import excess_from_file
 
 
 @keeps_warnings
+@reads_tables
 def run_campaign(path: PathLike) -> StudyResult:
     """Run every step of a campaign.toml. Writes nothing; `fluorox.report.write_study` does."""
     path = Path(path)

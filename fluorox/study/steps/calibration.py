@@ -13,6 +13,7 @@ from fluorox.fluorescence.temperature import correct_intensity
 from fluorox.io.files import PathLike
 from fluorox.io.tables import columns as known
 from fluorox.io.tables.reader import Table, read_table
+from fluorox.io.tables.recording import reads_tables
 from fluorox.stats.arrays import FloatArray
 from fluorox.stats.uncertain import Quantity
 from fluorox.study.steps.common import ColumnNames, run_labels, with_warnings
@@ -21,6 +22,7 @@ from fluorox.study.steps.preparation import SpectrumSettings
 
 
 @keeps_warnings
+@reads_tables
 def calibration_from_file(
     path: PathLike,
     fluids: FluidPair | None = None,
@@ -42,7 +44,7 @@ def calibration_from_file(
     says and read at the emission wavelength of `optics`. Other `options` are those of
     `fluorox.fluorescence.calibrate`.
     """
-    table = read_table(path, columns)
+    table = read_table(path, columns, replicates=[known.INTENSITY])
     intensity: Quantity
     intensity, optics = read_intensities(table, optics, spectrum)
     options |= {

@@ -21,6 +21,7 @@ from fluorox.io.files import PathLike
 from fluorox.io.stores.calibration import load_calibration
 from fluorox.io.tables import columns as known
 from fluorox.io.tables.reader import read_table
+from fluorox.io.tables.recording import reads_tables
 from fluorox.io.tables.rig_columns import MIXTURE
 from fluorox.stats.inputs import measured
 from fluorox.stats.uncertain import Quantity, Uncertain
@@ -46,6 +47,7 @@ class ExcessAnalysis(Result):
 
 
 @keeps_warnings
+@reads_tables
 def excess_from_file(
     path: PathLike,
     calibration: PathLike | Calibration,
@@ -79,7 +81,7 @@ def excess_from_file(
     calibration = load_calibration(calibration)
     if properties and calibration.fluids:
         calibration = replace(calibration, fluids=calibration.fluids.with_properties(properties))
-    table = read_table(path, columns)
+    table = read_table(path, columns, replicates=[known.INTENSITY])
     fraction = table.numbers(known.MASS_FRACTION)
     temperature, superheat = temperatures(table, calibration.fluids)
     day, mixture = days(table), group_labels(table, MIXTURE)
