@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from fluorox.core.code_pages import writable
 from fluorox.core.read_as import TableRead
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ class Result(_FromTables):
         return _views().to_frame(self)
 
     def __repr__(self) -> str:
-        return _views().to_text(self)
+        return writable(_views().to_text(self))
 
     def _repr_html_(self) -> str:
         return _views().to_html(self)
