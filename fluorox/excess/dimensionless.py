@@ -1,6 +1,6 @@
 """Dimensionless Γ: a group of properties over Γ is a constant (NISTIR 7051, Eqs. 4 and 5)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from fluorox.core.errors import InputError
 from fluorox.core.notices import Notices, note
 from fluorox.core.ranges import keeps_warnings
 from fluorox.core.result import Result
+from fluorox.excess.conditions import tested_ranges
 from fluorox.excess.surface_density import ExcessLayer
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.stats.arrays import BoolArray, FloatArray, IntArray, name_rows
@@ -35,6 +36,7 @@ class DimensionlessFit(Result):
     gamma: Annotated[FloatArray, "kg/m2"]
     used: BoolArray
     warnings: tuple[str, ...]
+    tested: dict[str, tuple[float, float]] = field(default_factory=dict)  # see `conditions`
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -150,6 +152,7 @@ def fit_dimensionless(
         gamma.value,
         used,
         tuple(warnings),
+        tested_ranges(layers, used),
     )
 
 
