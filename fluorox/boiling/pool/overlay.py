@@ -114,4 +114,5 @@ def overlay_for(
                         "correlation_left_out", f"The correlation {name} is left out: "
                     )
                 )
-    return Overlay(predictions, fitted, (*warnings, *(fitted.warnings if fitted else ())))
+    said = dict.fromkeys([*warnings, *(fitted.warnings if fitted else ())])
+    return Overlay(predictions, fitted, tuple(said))
