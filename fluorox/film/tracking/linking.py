@@ -3,6 +3,7 @@
 import numpy as np
 import scipy  # its subpackages load when first used
 
+from fluorox.film.tracking.assignment import assign
 from fluorox.stats.arrays import FloatArray, IntArray
 
 MOST_MISSED = 4  # frames in a row in which a bubble in plain view may go undetected
@@ -45,7 +46,7 @@ class Linker:
         if tracks.size and position.size:
             ranks = list(range(1, min(_NEIGHBOURS, position.size) + 1))
             distance, near = scipy.spatial.KDTree(_xy(position)).query(_xy(expected), ranks)
-            old, new = _assign(self._costs(time, position[near], diameter[near]), near)
+            old, new = assign(self._costs(time, position[near], diameter[near]), near, _NO_LINK)
             depth = (diameter[near] + tracks["diameter"][:, None] / 2) / 2 - distance
             hosts = np.where(depth.max(1) > 0, near[np.arange(tracks.size), depth.argmax(1)], -1)
             self._advance(old, time, position[new], diameter[new])
@@ -111,22 +112,3 @@ class Linker:
 
 def _xy(position: np.ndarray) -> FloatArray:
     return np.column_stack([position.real, position.imag])
-
-
-def _assign(cost: FloatArray, near: IntArray) -> tuple[IntArray, IntArray]:
-    """The pairs (track, detection) that save the most over leaving both unlinked."""
-    old, rank = np.nonzero(cost < _NO_LINK)
-    new, saving = near[old, rank], _NO_LINK - cost[old, rank]
-    contested = (np.bincount(old)[old] > 1) | (np.bincount(new)[new] > 1)
-    if not contested.any():
-        return old, new
-    rows, row = np.unique(old[contested], return_inverse=True)
-    columns, column = np.unique(new[contested], return_inverse=True)
-    matrix = np.zeros((rows.size, columns.size))
-    matrix[row, column] = saving[contested]
-    row, column = scipy.optimize.linear_sum_assignment(matrix, maximize=True)
-    real = matrix[row, column] > 0
-    return (
-        np.concatenate([old[~contested], rows[row[real]]]),
-        np.concatenate([new[~contested], columns[column[real]]]),
-    )
