@@ -20,6 +20,7 @@ from fluorox.views import Table, tables_of
 from fluorox.views.boiling import verdict
 from fluorox.views.display import shown
 from fluorox.views.excess import mixture_table, reading_table
+from fluorox.views.read_as import read_tables
 from fluorox.views.spelling import campaign_key
 
 _MOST_ROWS = 1000
@@ -202,4 +203,4 @@ def _provenance(study: StudyResult) -> Section:
         [(file.name, file.sha256[:16]) for file in study.inputs[:_MOST_ROWS]],
         fold="" if len(study.inputs) <= _MOST_FILES else f"The {len(study.inputs)} input files",
     )
-    return Section("Method and inputs", [text, files])
+    return Section("Method and inputs", [text, files, *read_tables(study)])
