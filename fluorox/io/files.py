@@ -96,12 +96,14 @@ def _check_places(targets: list[Path], inputs: Iterable[PathLike] = ()) -> None:
     # Windows and macOS do not tell T.png from t.png.
     places = [Path(os.path.realpath(target).casefold()) for target in targets]
     for target, place in zip(targets, places, strict=True):
-        if sum(other.is_relative_to(place) for other in places) > 1 and not target.is_dir():
+        if places.count(place) > 1:
             raise InputError(
                 f"two outputs have the same name, {target}. Give each a file of its own.",
                 code="same_output",
             )
         with _write_errors(target):
+            if any(parent in places for parent in place.parents):
+                raise NotADirectoryError("its folder has the same name as another output")
             if target.exists():
                 _check_existing(target, read)
             folder = next(parent for parent in target.absolute().parents if parent.exists())

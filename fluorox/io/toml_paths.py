@@ -42,7 +42,7 @@ def _is_meant_as_typed(typed: str, key: str, toml_file: Path) -> bool:
     for reading in (escaped, typed):
         if os.path.exists(beside(toml_file, reading)):  # noqa: PTH110 (never raises)
             return reading != escaped
-    if typed.startswith("\\\\") and not escaped.startswith("\\\\"):  # a server's share
+    if typed.startswith("\\\\") and re.search(r"[^\\]\\[^\\u]", typed):  # a server's share
         return True
     # No file's name holds a tab or a line end, and an escape in one stands for a letter.
     return not all(letter in typed or letter.isalpha() for letter in escaped)

@@ -33,11 +33,15 @@ _MOST_OLD_TRAILER = 50
 def read(file: Binary) -> list[Spectrum]:
     cursor, scans = Cursor(file.content, 5), []
     for _ in range(cursor.field("B")):
-        channel = Cursor(cursor.take(Cursor(file.content, cursor.at).field("I")))
-        cursor.at += _MERGE_GROUP_BYTES
-        code, serial, first, last, time_ms, averages = channel.fields("5xB2x10s65xHHf4xI")
-        comment = channel.field("93x130s")
-        x, sample, dark, reference = (channel.numbers("<f4", last - first + 1) for _ in range(4))
+        start = cursor.at
+        length, code, serial, first, last, time_ms, averages = cursor.fields("IxB2x10s65xHHf4xI")
+        comment = cursor.field("93x130s")
+        x, sample, dark, reference = (cursor.numbers("<f4", last - first + 1) for _ in range(4))
+        # Of the channel's length, some versions fill only the lower half.
+        end = start + (length if start + length <= len(file.content) else length & 0xFFFF)
+        if end < cursor.at and (cursor.at - end) % 0x10000:
+            raise damaged("it holds another number of points than it states")
+        cursor.at = max(end, cursor.at) + _MERGE_GROUP_BYTES
         metadata = {
             "Spectrometer": text_of(serial),
             "Integration time [ms]": f"{time_ms:g}",
