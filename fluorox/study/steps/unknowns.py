@@ -1,13 +1,15 @@
 """What is in a sample: by its fluorescence, or by its density."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fluorox.core.errors import InputError
 from fluorox.core.notices import Setting
-from fluorox.core.ranges import collected_warnings
+from fluorox.core.ranges import collected_warnings, keeps_warnings
 from fluorox.fluids.lubricants import Lubricant
 from fluorox.fluids.oil_fraction import OilFraction, oil_fraction_from_density
 from fluorox.fluids.oils import oil_density
+from fluorox.fluids.refrigerants.supplied import Properties
 from fluorox.fluorescence.calibration.curve import Calibration, Optics
 from fluorox.fluorescence.calibration.inverse import Concentration, concentration_from_intensity
 from fluorox.io.files import PathLike
@@ -18,6 +20,7 @@ from fluorox.study.steps.common import with_warnings
 
 
 @reads_tables
+@keeps_warnings
 def concentration_from_readings(
     calibration: PathLike | Calibration,
     intensity: Sequence[float] = (),
@@ -27,12 +30,15 @@ def concentration_from_readings(
     temperature_K: float | None = None,
     beta_per_K: Quantity | None = None,
     optics: Optics | None = None,
+    properties: Properties | None = None,
 ) -> Concentration:
     """One sample's concentration, from its repeated readings or from an instrument's `file`."""
     if bool(len(intensity)) == (file is not None):
         remedy = [Setting("intensity"), Setting("file")]
         raise InputError("give the sample's reading, as a number or as a file.", remedy=remedy)
     curve, optics = load_calibration(calibration), optics or Optics()
+    if properties and curve.fluids:
+        curve = replace(curve, fluids=curve.fluids.with_properties(properties))
     with collected_warnings() as notes:
         if file is not None:
             from fluorox.study.steps.spectra import intensity_from_file
