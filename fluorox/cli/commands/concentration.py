@@ -33,6 +33,7 @@ def command(
     excitation: options.Excitation = None,
     emission: options.Emission = None,
     reference: options.Reference = None,
+    properties: options.Properties = None,
 ) -> Drawn:
     """Read a sample's concentration off a calibration, with its interval.
 
@@ -48,6 +49,7 @@ def command(
         file=file,
         series=series,
         temperature_K=temperature,
+        properties=options.properties_of(properties),
         beta_per_K=options.optional_beta(beta, beta_u),
         optics=fluorox.fluorescence.Optics(excitation, emission, reference, bandwidth_nm=bandwidth),
     )
