@@ -10,6 +10,7 @@ from fluorox.cli.film_options import Channel, RawSize
 from fluorox.cli.options import file_option, number
 from fluorox.cli.output import Shown
 from fluorox.core.errors import InputError
+from fluorox.io.file_kinds import Kind
 
 if TYPE_CHECKING:
     from fluorox.stats.uncertain import Uncertain
@@ -84,19 +85,24 @@ def command(
     scheduler: Annotated[
         str | None, typer.Option(metavar="URL", help="Work on the Dask cluster at this address.")
     ] = None,
-    csv: Annotated[Path | None, file_option("--csv", "Write a row for each detection.")] = None,
+    csv: Annotated[
+        Path | None, file_option("--csv", "Write a row for each detection."), Kind.TABLE
+    ] = None,
     tracks_csv: Annotated[
-        Path | None, file_option("--tracks-csv", "Write a row for each track.")
+        Path | None, file_option("--tracks-csv", "Write a row for each track."), Kind.TABLE
     ] = None,
     sites_csv: Annotated[
-        Path | None, file_option("--sites-csv", "Write a row for each site.")
+        Path | None, file_option("--sites-csv", "Write a row for each site."), Kind.TABLE
     ] = None,
     out: Annotated[
-        Path | None, file_option("--out", "Write all tables and results as HDF5.")
+        Path | None,
+        file_option("--out", "Write all tables and results as HDF5."),
+        Kind.FILM_RESULTS,
     ] = None,
     clip: Annotated[
         Path | None,
         typer.Option(metavar="FILE.gif", callback=_clip_name, help="Annotate the first frames."),
+        Kind.CLIP,
     ] = None,
     labels: Annotated[
         Path | None, file_option("--labels", "Score the result against these labels.")
@@ -106,6 +112,7 @@ def command(
         file_option(
             "--export-labels", "Write labels to correct: .csv, .json (COCO), .zip (ImageJ)."
         ),
+        Kind.LABELS,
     ] = None,
     plot: options.Plot = None,
 ) -> Shown:
