@@ -6,11 +6,14 @@ import typer
 import fluorox
 from fluorox.cli.options import file_option
 from fluorox.cli.output import Shown
+from fluorox.io.file_kinds import Kind
 
 
 def command(
     labels: Annotated[Path, typer.Argument(metavar="LABELS", show_default=False)],
-    out: Annotated[Path, typer.Option(metavar="RIG.model", help="Save the taught detector.")],
+    out: Annotated[
+        Path, typer.Option(metavar="RIG.model", help="Save the taught detector."), Kind.MODEL
+    ],
     roi: Annotated[
         tuple[int, int, int, int] | None,
         typer.Option("--roi-px", metavar="X Y WIDTH HEIGHT", help="Only this is fully labelled."),
