@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from fluorox.core.errors import InputError, needs
+from fluorox.core.errors import needs
 from fluorox.core.notices import Setting
-from fluorox.io.files import PathLike, staged
+from fluorox.io.file_kinds import Kind
+from fluorox.io.files import PathLike, check_outputs, staged
 from fluorox.io.films.opening import Film, open_film
 from fluorox.io.stores.film import FilmStore, append_csv
 from fluorox.io.stores.journal import Journal
@@ -51,6 +52,9 @@ def bubbles_from_film(
     options = _checked(options or FilmOptions(), tracks_csv or sites_csv)
     named = {"detections": csv, "tracks": tracks_csv, "sites": sites_csv, "hdf5": hdf5}
     targets = {name: Path(path) for name, path in named.items() if path is not None}
+    outputs = [(path, Kind.TABLE) for path in (csv, tracks_csv, sites_csv)]
+    outputs += [(hdf5, Kind.FILM_RESULTS), (export_labels, Kind.LABELS)]
+    check_outputs(outputs, filter(None, (source, labels)))
     rate = None if options.fps is None else float(as_uncertain(options.fps).value)
     with contextlib.ExitStack() as stack:
         film = stack.enter_context(
@@ -88,8 +92,6 @@ def bubbles_from_film(
         others = [*(_more_files(analysis, film) if _more_files else {}).items()]
         others += labelling.files().items() if labelling else ()
         paths = [*targets.values(), *(path for path, _ in others)]
-        if len({path.resolve() for path in paths}) < len(paths):
-            raise InputError("two outputs have the same name. Give each a file of its own.")
         with staged(*paths) as drafts:
             for draft, name in zip(drafts, targets, strict=False):
                 shutil.move(folder / name, draft)
