@@ -21,7 +21,8 @@ from fluorox.film.detection import find_bubbles
 from fluorox.film.network.model import DetectorModel, shipped_model
 from fluorox.film.scoring import Score, score_within
 from fluorox.film.tone import relative
-from fluorox.io.files import PathLike, naming, staged
+from fluorox.io.file_kinds import Kind
+from fluorox.io.files import PathLike, check_outputs, naming, staged
 from fluorox.io.stores.model import model_bytes
 
 if TYPE_CHECKING:
@@ -80,6 +81,7 @@ def teach_detector(
 
     if not 2 <= steps <= 100_000 or seed < 0:
         raise needs("give 2 to 100,000 steps, and a seed that is not negative.", "steps", "seed")
+    check_outputs([(out, Kind.MODEL)], [labels])
     read = read_labels(labels, images)
     with naming(labels):
         frames = _frames(read.images, DetectionSettings(roi=roi_px))
@@ -90,7 +92,7 @@ def teach_detector(
                 f"{FEWEST_LABELS}; a few hundred are best.",
                 code="too_few_labels",
             )
-    with staged(out) as (draft,):  # so that a place that cannot be written is refused now
+    with staged(out) as (draft,):
         model, before, after = _taught(Path(out).name, frames, steps, seed, progress)
         said = _notices(count, before, after)
         result = Teaching(model, len(frames), count, before, after, (*read.warnings, *said))
