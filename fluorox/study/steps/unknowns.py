@@ -9,6 +9,7 @@ from fluorox.core.ranges import collected_warnings, keeps_warnings
 from fluorox.fluids.lubricants import Lubricant
 from fluorox.fluids.oil_fraction import OilFraction, oil_fraction_from_density
 from fluorox.fluids.oils import oil_density
+from fluorox.fluids.refrigerants.catalogue import Refrigerant
 from fluorox.fluids.refrigerants.supplied import Properties
 from fluorox.fluorescence.calibration.curve import Calibration, Optics
 from fluorox.fluorescence.calibration.inverse import Concentration, concentration_from_intensity
@@ -63,7 +64,7 @@ def concentration_from_readings(
 
 
 def oil_fraction_from_meter(
-    refrigerant: str,
+    refrigerant: str | Refrigerant,
     density_kg_m3: Quantity,
     temperature_K: Quantity,
     pressure_Pa: Quantity,
