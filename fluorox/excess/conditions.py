@@ -19,6 +19,7 @@ PUBLISHED: Ranges = {
     "temperature": (274.0, 278.0),
     "superheat": (1.4, 9.2),
     "capillarity": (5.5e-8, 9.8e-8),
+    "gamma": (0.0, 1.2),
 }
 # Each in words, its unit, and the factor beyond its range that counts as far.
 _LIMITS = {
@@ -27,6 +28,7 @@ _LIMITS = {
     "temperature": ("saturation temperature", " K", 1.07),
     "superheat": ("superheat", " K", 1.25),
     "capillarity": ("surface tension over latent heat", " kg/m²", 1.5),
+    "gamma": ("predicted Γ", " kg/m²", 1.25),
 }
 
 
@@ -54,10 +56,10 @@ def conditions_of(layer: ExcessLayer) -> dict[str, FloatArray]:
     )
 
 
-def tested_ranges(layers: Sequence[ExcessLayer], used: BoolArray) -> Ranges:
+def tested_ranges(layers: Sequence[ExcessLayer], used: BoolArray) -> dict[str, tuple[float, float]]:
     """Over the `used` rows of the layers, laid end to end."""
     each = [conditions_of(layer) for layer in layers]
-    columns = {name: np.concatenate([one[name] for one in each])[used] for name in _LIMITS}
+    columns = {name: np.concatenate([one[name] for one in each])[used] for name in each[0]}
     return {name: (float(rows.min()), float(rows.max())) for name, rows in columns.items()}
 
 

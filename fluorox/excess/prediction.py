@@ -88,11 +88,12 @@ def predict_excess(
         exponents = fit.mass_fraction_exponent, fit.pressure_exponent
         constant, reading_sd = fit.constant, fit.residual_sd
         fractions = fit.mass_fraction[fit.used]
-        # A fit that the first release stored has no ranges but this, so the report's stand in.
+        # A fit that the first release stored has only these two, so the report's others stand in.
         tested = {
             **PUBLISHED,
             "mass_fraction": (fractions.min(), fractions.max()),
-            **getattr(fit, "tested", {}),
+            "gamma": (0.0, fit.gamma[fit.used].max()),
+            **fit.tested,
         }
     warnings = Notices(w for w in (fit.warnings if fit else ()) if as_notice(w).level == "warning")
     warnings.note(
@@ -101,9 +102,10 @@ def predict_excess(
         "for the bubble's radius and oil, so take them as orders of magnitude.",
     )
     warnings += fluids.lubricant.range_warnings(value_of(temperature_K))
-    warnings += extrapolations(conditions(fluids, x, temperature_K, superheat_K), tested)
 
     gamma = property_group(fluids, x, temperature_K, superheat_K, exponents) / constant
+    asked = conditions(fluids, x, temperature_K, superheat_K) | {"gamma": gamma.value}
+    warnings += extrapolations(asked, tested)
     try:
         radius = bubble_radius(fluids, x, temperature_K)
     except MissingProperty as error:

@@ -12,7 +12,7 @@ from fluorox.core.notices import Notices, Setting, first_few
 from fluorox.core.ranges import keeps_warnings
 from fluorox.core.result import Result
 from fluorox.excess.conditions import conditions_of
-from fluorox.excess.dimensionless import DimensionlessFit, fit_dimensionless
+from fluorox.excess.dimensionless import DimensionlessFit, fit_dimensionless, property_group
 from fluorox.excess.surface_density import ExcessLayer
 from fluorox.stats.arrays import FloatArray, IntArray
 from fluorox.stats.scatter import regressed_with_scatter
@@ -93,6 +93,11 @@ def _share(name: str, layer: ExcessLayer, predicted: FloatArray, rows: IntArray)
     if rows.size > 1:
         day = None if layer.readings.day is None else layer.readings.day[rows]
         ratio = regressed_with_scatter(predicted[rows, None], layer.gamma[rows], day)[0]
+        read = layer.readings
+        group = property_group(
+            layer.fluids, read.mass_fraction[rows], read.temperature[rows], read.superheat[rows]
+        )
+        ratio = ratio * (group.value / group).mean()  # the errors of the properties, such as σ's
         residual_sd = float(np.sqrt(np.mean((layer.gamma.value - predicted)[rows] ** 2)))
     return StudyShare(name, str(layer.fluids), rows.size, pressure, ratio, residual_sd)
 

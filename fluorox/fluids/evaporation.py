@@ -125,6 +125,7 @@ def isobar(
 ) -> Isobar:
     """`oil_fraction` is by mass, in the flow as a whole."""
     local_oil_fraction(value_of(oil_fraction), 0.0)  # refuses what is not a fraction below 1
+    fluid.require_model("the enthalpy of evaporation")
     bubble = fluid.saturation_temperature(pressure_Pa)
     dew = fluid.saturation_temperature(pressure_Pa, dew=True)
     liquid = fluid.saturated("liquid_enthalpy", bubble)

@@ -51,6 +51,7 @@ def oil_fraction_from_density(
     fluid, temperature = refrigerant(fluid), as_uncertain(temperature_K)
     require_positive(value_of(density_kg_m3), "the density")
     require_positive(value_of(pressure_Pa), "the absolute pressure")
+    fluid.require_model("the liquid's compression")
     saturated = fluid.saturated("liquid_density", temperature)
     # Both ends of the compression are CoolProp's, or it would undo a supplied density.
     plain = replace(fluid, supplied=())

@@ -13,8 +13,9 @@ from fluorox.excess import excess_layer, predict_excess
 from fluorox.io import load_fluids
 from fluorox.report import plot
 from fluorox.stats import Uncertain
-from fluorox.study import dimensionless_from_results
+from fluorox.study import StudyResult, dimensionless_from_results
 from fluorox.study.campaign.results import results_bytes
+from fluorox.study.steps.excess import ExcessAnalysis
 
 X, T = np.repeat([0.005, 0.01, 0.02], 8), 277.6
 SUPERHEAT = np.tile(np.linspace(5, 9, 8), 3)
@@ -35,7 +36,7 @@ def true_gamma(name, pressure_exponent=1.0):
 
 
 @pytest.fixture(scope="module")
-def study_of(demo_study, published):
+def study_of(published):
     layers = {
         name: excess_layer(
             X, 5.0 + n + 0 * X, T, SUPERHEAT, replace(published, fluids=load_fluids(name, "DE589"))
@@ -45,7 +46,9 @@ def study_of(demo_study, published):
 
     def make(name, gamma, rng):
         layer = replace(layers[name], gamma=Uncertain(gamma + rng.normal(0, 0.01, X.size)))
-        return replace(demo_study, excess=replace(demo_study.excess, layer=layer))
+        return StudyResult(
+            name, "", "", "", "{}", (), published, ExcessAnalysis(layer, None, (), ())
+        )
 
     return make
 
@@ -86,7 +89,7 @@ def test_a_study_that_lacks_a_property_is_left_out(study_of):
     short = replace(short, excess=replace(short.excess, layer=layer))
     joint = dimensionless_from_results([sound, short])
     assert ([s.fluids for s in joint.studies], codes(joint)) == (["R123/DE589"], {"study_left_out"})
-    with pytest.raises(InputError, match="no study to fit.*does not cover"):
+    with pytest.raises(InputError, match=r"no study to fit.*does not cover"):
         dimensionless_from_results([short])
 
 
@@ -114,12 +117,13 @@ def test_the_command_its_rows_and_its_figure(cli, study_of, write):
         ("Ammonia", 0.01, T, 6, "surface tension over latent heat"),
         ("R123", 0.01, 320, 6, "temperature is 320 K"),
         ("R134a", 0.01, T, 25, "superheat is 25 K"),
+        ("R134a", 0.02, T, 1.5, "predicted Γ is 2.6"),
         ("R134a", 0.05, T, 6, "mass fraction is 0.05"),
     ],
 )
 def test_a_far_condition_is_named(name, x, temperature, superheat, named):
     found = predict_excess(load_fluids(name, "DE589"), x, temperature, superheat)
-    assert [named in text for text in found.warnings if text.level == "warning"] == [True]
+    assert [named in text for text in found.warnings if text.code == "extrapolated"] == [True]
 
 
 def test_a_studys_own_constant_has_its_own_range(demo_study):

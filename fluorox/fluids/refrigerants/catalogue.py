@@ -128,6 +128,15 @@ class Refrigerant:
             return own.with_slope(floats(temperature_K))[1]
         return self._modelled("pressure", floats(temperature_K), slope=True)
 
+    def require_model(self, purpose: str) -> None:
+        """Refuse a blend that CoolProp cannot model, where no supplied property would do."""
+        if not self.modelled:
+            raise MissingProperty(
+                f"{purpose} needs an equation of state, and CoolProp cannot mix the components of "
+                f"{self.name}. Use the nearest blend that it can, by its composition.",
+                code="no_equation_of_state",
+            )
+
     def _completed(
         self, quantity: str, temperature_K: Quantity, values: FloatArray, slopes: FloatArray | None
     ) -> Uncertain:

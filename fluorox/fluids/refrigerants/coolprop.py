@@ -85,7 +85,7 @@ def describe(name: str) -> dict[str, Any]:
         }
     except (ValueError, RuntimeError) as error:
         raise InputError(
-            f"CoolProp lists {name} but cannot model it: {error}. {_BY_COMPOSITION}"
+            f"CoolProp lists {name} but cannot model it ({error}). {_BY_COMPOSITION}"
         ) from None
 
 

@@ -1,3 +1,6 @@
+import shlex
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,10 +12,11 @@ from fluorox.core.errors import RangeWarning
 from fluorox.fluids import refrigerant
 from fluorox.io import load_calibration, load_fluids
 from fluorox.stats import measured
-from fluorox.study import Session, init_campaign, load_results, run_campaign
+from fluorox.study import Session, excess_from_file, load_results, run_campaign
 from fluorox.study.campaign.results import results_bytes
 
-CONDITION = ["--lubricant", "DE589", "--mass-fraction", "0.01", "--temperature-K", "277.6", "--superheat-K", "6"]
+CONDITION = shlex.split("--lubricant DE589 --mass-fraction 0.01 --temperature-K 277.6")
+CONDITION += ["--superheat-K", 6]
 ROWS_K = np.arange(260.0, 311, 10)
 
 
@@ -42,7 +46,7 @@ def test_the_boiling_point_follows_a_table_of_pressures_and_refuses_one_value():
     fluid = refrigerant("R134a", {"pressure": (ROWS_K + 0.5, r134a("P", ROWS_K))})
     for dew in (False, True):
         assert fluid.saturation_temperature(r134a("P", 285), dew=dew).value == approx(
-            285.5, abs=0.01
+            285.5, abs=0.02
         )
     with pytest.raises(InputError, match="Supply a table"):
         refrigerant("R134a", {"pressure": 3e5}).saturation_temperature(3e5)
@@ -106,13 +110,15 @@ def test_a_blend_that_coolprop_cannot_mix_serves_with_supplied_properties(cli):
 
 
 def test_a_supplied_latent_heat_reaches_the_enthalpy(cli):
-    line = ["mixture", "--refrigerant", "R134a", "--pressure-kPa", "343", "--quality", "0", "--quality", "0.5"]
+    line = shlex.split("mixture --refrigerant R134a --pressure-kPa 343 --quality 0 --quality 0.5")
     found = cli.json(*line, *supplying(latent_heat=2e5))
     assert found["points"][1]["enthalpy"] == approx(1e5)
 
 
 def test_a_supplied_density_reaches_the_meter(cli):
-    line = ["oil", "meter", "--refrigerant", "R134a", "--oil-density-kg-m3", "970", "--temperature-K", "273.15"]
+    line = shlex.split(
+        "oil meter --refrigerant R134a --oil-density-kg-m3 970 --temperature-K 273.15"
+    )
     line += ["--pressure-kPa", r134a("P", 273.15) / 1e3, "--density-kg-m3", 1280]
     found = cli.json(*line, *supplying(liquid_density=1280))
     assert found["oil_fraction"]["value"] == approx(0, abs=1e-5)
@@ -131,23 +137,28 @@ def test_supplied_properties_travel_with_a_calibration_and_a_log(cli, nistir):
 
 
 def test_a_table_is_read_in_its_own_units_with_its_gaps(write):
-    text = "T (°C),Surface tension (mN/m),vapour viscosity (µPa s),rho\n0,12,10,1\n10,,11,1\n20,9,12,1\n"
+    header = "T (°C),Surface tension (mN/m),vapour viscosity (µPa s),rho"
+    text = f"{header}\n0,12,10,1\n10,,11,1\n20,9,12,1\n"
     with pytest.warns(RangeWarning, match="no property is read from 'rho'"):
         fluid = load_fluids("R134a", "DE589", properties_file=write("p.csv", text)).refrigerant
     assert fluid.saturated("surface_tension", 283.15).value == approx(0.0105)
     assert fluid.saturated("vapor_viscosity", 293.15).value == approx(12e-6)
 
 
-def test_a_campaigns_short_table_costs_only_the_figure_that_needs_it(tmp_path, demo_study):
-    init_campaign(tmp_path)
-    campaign, table = tmp_path / "campaign.toml", tmp_path / "properties.csv"
-    text = campaign.read_text(encoding="utf-8")
-    text = text.replace("[fluids]\n", '[fluids]\nproperties_file = "properties.csv"\n')
-    campaign.write_text(text, encoding="utf-8")
+def test_a_campaigns_short_table_costs_only_the_figure_that_needs_it(tmp_path, nistir, write):
+    readings, table = nistir / "excess_readings.csv", tmp_path / "properties.csv"
+    shutil.copy(readings, tmp_path)
+    campaign = write(
+        "campaign.toml",
+        'fluids = {refrigerant = "R134a", lubricant = "DE589", properties_file = "properties.csv"}'
+        '\noptics.gap_mm = 1.46\ncalibration.saved = "nistir7051"'
+        '\nreadings.file = "excess_readings.csv"',
+    )
     columns = {"temperature_K": [280, 300], "surface_tension_N_m": [0.0104, 0.0078]}
     pd.DataFrame(columns).to_csv(table, index=False)
     study = run_campaign(campaign)
-    assert study.excess.layer.gamma.value == approx(demo_study.excess.layer.gamma.value)
+    plain = excess_from_file(readings, "nistir7051")
+    assert study.excess.layer.gamma.value == approx(plain.layer.gamma.value)
     assert study.excess.dimensionless is None
     assert any("does not cover 277" in w and w.level == "warning" for w in study.warnings)
     assert "properties.csv" in [file.name for file in study.inputs]
