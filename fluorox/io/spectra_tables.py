@@ -54,7 +54,7 @@ def table_series(table: Table, wanted: Column | None, named: Mapping[str, str]) 
 
     written = {position: (header, values) for position, header, values in table.as_written()}
     xs = [i for i, (header, _) in written.items() if _is(axis, header) and x_unit_of(header)]
-    scans = []
+    scans: list[Spectrum] = []
     for position, (header, y) in written.items():
         if any(_is(column, header) for column in _NOT_SERIES):
             continue

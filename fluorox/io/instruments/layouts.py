@@ -18,6 +18,7 @@ from fluorox.stats.arrays import BoolArray, FloatArray
 
 OPTICAL_NM = (150, 3500)
 _CLEAR_OF_RAYLEIGH_NM = 20
+_NO_WAVELENGTH = re.compile(r"temp|conc|konz|time|zeit|pressure|\(K\)|°", re.IGNORECASE)
 
 
 def series(
@@ -114,12 +115,13 @@ def matrix_axis(
 
 
 def headed_scans(export: Export, block: Block) -> list[Spectrum]:
-    """Scans under numbers, if nothing shows that those are excitation wavelengths.
+    """Scans under numbers that are no excitation wavelengths. Empty for a matrix, or for neither.
 
-    They may as well be temperatures or concentrations.
+    Where nothing tells, as of 280, 290 and 300, it is a matrix, with a warning.
     """
     found = matrix_axis(block.header, block.rows[0], block.rows[1:], export)
-    if not found or "rows" in export.settings:
+    stated = export.settings.get("rows")
+    if not found or stated not in (None, "wavelength"):
         return []
     top, across = found
     x, *others = (block.values[1:] if top is block.rows[0] else block.values).T
@@ -128,24 +130,23 @@ def headed_scans(export: Export, block: Block) -> list[Spectrum]:
     heads = [cell for cell in top.cells if cell][-across.size :]
     corner = " ".join(cell for cell in top.cells if cell).removesuffix(" ".join(heads)).strip()
     units = {split_unit(head)[1] for head in heads} - {""}
-    # A setting such as `Excitation, 394` says that there is only one.
+    # A line such as `Excitation, 394` or `Temperature, 298` is a setting of all the scans.
     lines = [" ".join(row.cells) for row in block.header if row.line < top.line]
-    above = " ".join([*(line for line in lines if not re.search(r"\d{3}", line)), corner])
-    named = re.search(
-        rf"{titles.EXCITATION}|\beem\b",
-        f"{above} {export.path.stem}".replace("_", " "),
-        re.IGNORECASE,
-    )
-    if units == {"nm"} or (not units and (named or _has_rayleigh_line(x, across, others))):
-        return []
-    doubt = "the numbers at the top may be excitation wavelengths, or temperatures or the like"
-    remedy = Setting("columns", {"rows": "emission"})
-    if not units and not re.search(r"[^\W\d]", corner):  # matrices are written with no corner
-        export.warnings.add("excitation_assumed", f"{doubt}. They are read as the first.", remedy)
-        return []
-    if not units:
-        text = f"{doubt}, and only name the series. If it is a matrix, say what its rows are."
-        export.warnings.add("not_a_matrix", text, remedy)
+    said = " ".join([*(line for line in lines if not re.search(r"\d", line)), corner])
+    if not stated and units <= {"nm"}:
+        named = re.search(rf"{titles.EXCITATION}|\beem\b", said, re.IGNORECASE)
+        if units or named or _has_rayleigh_line(x, across, others):
+            return []
+        steps = np.diff(across)
+        is_matrix = np.allclose(steps, steps[0], rtol=0.2) and not _NO_WAVELENGTH.search(said)
+        export.warnings.add(
+            "excitation_assumed" if is_matrix else "not_a_matrix",
+            "nothing says that the numbers over its columns are excitation wavelengths, and not "
+            f"temperatures or the like. They are read as {'such' if is_matrix else 'names'}.",
+            [Setting("columns", {"rows": rows}) for rows in ("emission", "wavelength")],
+        )
+        if is_matrix:
+            return []
     return [series(x, y, corner, "", {}, name=head) for y, head in zip(others, heads, strict=True)]
 
 
@@ -245,6 +246,7 @@ def _rows_are(
             "whether its rows are excitation or emission.",
             Setting("columns", {"rows": "excitation"}),
             Setting("columns", {"rows": "emission"}),
+            *[Setting("columns", {"rows": "wavelength"})] * (not habit),
         )
     if not habit and stokes <= 2 * reverse:
         export.warnings.add(

@@ -16,6 +16,7 @@ from fluorox.stats.arrays import FloatArray
 
 _LEAST_POINTS = 4
 _TIME = re.compile(r"time|zeit|temps|時間", re.IGNORECASE)
+_NUMBERED = re.compile(r"(well|sample|cuvette|probe|scan|no|nr|id)\b", re.IGNORECASE)
 _NOT_A_WELL = re.compile(r"(temp|cycle|zyklus|t°)", re.IGNORECASE)
 
 
@@ -25,7 +26,8 @@ def recognises(export: Export) -> bool:
     if top is None or any(map(is_data, rows[:top])):
         return False
     # Under a matrix's head the rows begin with numbers, and here with names.
-    return _is_well(rows[top + 1], rows[top]) and sum(map(is_data, rows[top + 1 :])) < 2
+    numbers = 0 if _NUMBERED.match(rows[top].cells[0]) else sum(map(is_data, rows[top + 1 :]))
+    return _is_well(rows[top + 1], rows[top]) and numbers < 2
 
 
 def read(export: Export) -> list[Spectrum]:
@@ -90,4 +92,5 @@ def _is_well(row: Row, top: Row) -> bool:
     start, _, x = _axis(top) or (0, "", np.empty(0))
     cells = [numerals.tidy(cell) for cell in row.cells[start : start + x.size]]
     named = any(cell and not numerals.is_number(cell) for cell in row.cells[:start])
+    named |= bool(row.cells[0] and _NUMBERED.match(top.cells[0]))
     return named and is_data(Row(row.line, ["0", *cells])) and any(cells)

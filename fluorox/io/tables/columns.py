@@ -59,9 +59,7 @@ INTENSITY = Column(
     measured=True,
     at_wavelength=True,
     with_unit=spelled("emission, em, PMT, detector"),
-    vague=spelled(
-        "value, mean, average, avg, rep, replicate, repeat, R, measurement, Messung, PMT"
-    ),
+    vague=spelled("value, mean, average, avg, measurement, Messwert, PMT"),
     telling_units=("RFU", "rfu", "cps", "CPS", "counts", "a.u."),
     beside=frozenset(
         spelled(

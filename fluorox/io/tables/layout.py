@@ -76,10 +76,11 @@ def find_layout(source: Source) -> Layout:
     doubt = False
     if headers and headers[0].startswith("% "):
         # MATLAB marks its comments so, and then writes names such as mass_fraction.
-        if re.search(r"_|[(\[]", headers[0]):
+        if re.search(r"_frac\w*$", headers[0]):
             headers[0] = headers[0][2:]
         else:
-            doubt = len(headers[0]) < 5 or sum(row.cells[0][:1] == "%" for row in comments) > 1
+            commented = sum(line.startswith("%") for line in head[: first.line]) > 1
+            doubt = commented or len(headers[0]) < 4 or "_" in headers[0]
     data = (
         split_spread(tidy(cell))[0]
         for row in sample
@@ -193,7 +194,9 @@ def _aligned(row: Row, line: str, width: int) -> list[str]:
     """Names with single spaces in them, where wider gaps divide the columns; or Date and Time."""
     by_gaps = re.split(r"\s{2,}|\t", line.strip())
     dated = split(re.sub(r"(?i)\bdate\s+time\b", "time", line), SPACES)
-    return next((cells for cells in (row.cells, by_gaps, dated) if len(cells) == width), row.cells)
+    percent = [" ".join(row.cells[:2]), *row.cells[2:]] if row.cells[0] == "%" else []
+    forms = (row.cells, by_gaps, dated, percent)
+    return next((cells for cells in forms if len(cells) == width), row.cells)
 
 
 def _with_units(names: list[str], units: list[str] | None = None) -> list[str]:

@@ -16,6 +16,7 @@ LABEL = re.compile(
     r"|moyenne|[ée]cart.type|promedio|合計|平均値?|標準偏差)\W*(n ?= ?\d+\W*)?",
     re.IGNORECASE,
 )
+_DIGITS = "0123456789"
 TAIL = 8  # rows; a summary with no label of its own is looked for only there
 _SHORT = 2000  # rows; in a longer table, so is any
 _LEADING: dict[str, Callable[[FloatArray], float]] = {"mean": np.mean, "sum": np.sum}
@@ -42,7 +43,7 @@ def may_end_in_summary(columns: Mapping[int, FloatArray]) -> bool:
         body, tail = values[:-TAIL], values[-TAIL:]
         sample = body[:: 1 + body.size // _SHORT]
         if (sample := sample[np.isfinite(sample)]).size < _SHORT // 4:
-            return values.size < _SHORT and values.size > 2 * TAIL
+            continue
         mean = np.nanmean(body) if np.isnan(total := body.sum()) else total / body.size
         near = np.abs(tail - mean) <= 0.01 * sample.std() + 1e-3 * abs(mean)
         tails.append(near | np.isnan(tail) | (np.abs(tail) > 100 * np.abs(sample).max()))
@@ -53,7 +54,7 @@ class Summaries:
     """`left_out` and `doubtful` map a row's index to what it equals."""
 
     def __init__(self, rows: Sequence[Sequence[str]], numeric: frozenset[int]):
-        self._rows, self._numeric = rows, sorted(numeric)
+        self._rows, self._numeric = rows, dict.fromkeys(sorted(numeric))
         self._column = cache(lambda at: np.array([numerals.rough_value(r[at]) for r in rows]))
         self.left_out: dict[int, str] = {}
         self.doubtful: dict[int, str] = {}
@@ -84,7 +85,8 @@ class Summaries:
         return tuple(
             re.sub(r"[\d.,]+", "0", cell)
             for at, cell in enumerate(self._rows[row])
-            if cell and not (at in self._numeric and numerals.is_reading(cell))
+            if cell
+            and not (at in self._numeric and (cell[0] in _DIGITS or numerals.is_reading(cell)))
         )
 
     def _judge(self, row: int, above: list[int], marked: bool, follows: bool) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fluorox.core.errors import InputError
 from fluorox.core.notices import Notice, Setting, first_few
-from fluorox.io.tables import columns, flow_columns, pool_columns, units
+from fluorox.io.tables import columns, flow_columns, pool_columns, rig_columns, units
 from fluorox.io.tables.choosing import qualifiers, replicates
 from fluorox.io.tables.choosing.matching import Grade, Match, match, unit_in
 from fluorox.io.tables.columns import Column
@@ -71,7 +71,9 @@ class Chooser:
         if column.open_ended and (len(found) > 1 or not sure):
             kept = {i: one for i, one in found.items() if self.values(i) is not None}
             found = kept or {i: found[i] for i in sure}
-        if column.measured and (len(found) > 1 or not sure):
+        if 1 not in (one.replicate for one in found.values()):  # I0 is what falls on the sample
+            found = {i: one for i, one in found.items() if one.replicate != 0}
+        if column.measured and (len(found) > 1 or any(one.rank for one in found.values())):
             counters = [i for i in found if self._counts(i) and self.headers[i] != column.name]
             kept = {i: one for i, one in found.items() if i not in counters}
             found = kept or {i: one._replace(grade=Grade.WEAK) for i, one in found.items()}
@@ -208,7 +210,9 @@ def _is_another(header: str, column: Column, surely: bool = False, by_name: bool
     for other in _vocabulary():
         if other.name == column.name or not (found := other.match(header)):
             continue
-        if by_name and (other.dimension is units.TEXT or (found.grade and not found.unit)):
+        if by_name and (
+            other.dimension is units.TEXT or (found.grade and not (found.unit or other.open_ended))
+        ):
             continue
         if found.grade is not Grade.WEAK and (not surely or _fits(other, found)):
             # A saturation temperature answers to `temperature` too, and is no other quantity.
@@ -220,6 +224,7 @@ def _is_another(header: str, column: Column, surely: bool = False, by_name: bool
 
 @cache
 def _vocabulary() -> list[Column]:
-    items = (item for part in (columns, pool_columns, flow_columns) for item in vars(part).values())
+    parts = columns, pool_columns, flow_columns, rig_columns
+    items = (item for part in parts for item in vars(part).values())
     groups = (item if isinstance(item, tuple) else (item,) for item in items)
     return [one for group in groups for one in group if isinstance(one, Column)]

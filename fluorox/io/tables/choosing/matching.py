@@ -22,9 +22,11 @@ if TYPE_CHECKING:
 _LONGEST = 120  # characters; more is a sentence
 _BRACKET = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _WORD = re.compile(r"[^\W\d_]+|\d+|[%‰]")
-_CAMEL = re.compile(r"(?<=[a-z]{3})(?=[A-Z])")
+_CAMEL = re.compile(r"(?<=[A-Za-z][a-z]{2})(?=[A-Z])")
 _SYMBOL_LETTERS = 3
+_VAGUE = ("vague", "repeat")
 _SMALL_PARTS = ("‰", "ppm")
+_PARTS = qualifiers.PERCENT | set(_SMALL_PARTS)
 
 
 class Grade(IntEnum):
@@ -60,7 +62,7 @@ def match(column: Column, header: str) -> Match | None:
             if kind == "with unit" and not (unit and column.dimension.conversion(unit)):
                 continue
             symbol = len(spelling) <= _SYMBOL_LETTERS and spelling.isascii() and not _is_part(unit)
-            grade = Grade.WEAK if kind == "vague" else Grade.SYMBOL if symbol else Grade.NAME
+            grade = Grade.WEAK if kind in _VAGUE else Grade.SYMBOL if symbol else Grade.NAME
             found.append(_judged(column, Match(grade, rank, unit), rest, text, kind))
     if not any(found) and column.telling_units:
         unit, rest = _unit(column.dimension, text, [], words)
@@ -81,9 +83,6 @@ def unit_in(column: Column, header: str) -> str:
         return text
     unit, rest = _unit(column.dimension, text, words[:named], words[named:last])
     return unit or _strange_unit(column, rest, text)
-
-
-_PARTS = qualifiers.PERCENT | set(_SMALL_PARTS)
 
 
 def _is_part(unit: str) -> bool:
@@ -115,6 +114,7 @@ def _split(header: str, at_wavelength: bool) -> tuple[str, list[_Word]]:
 def _spellings(column: Column) -> list[tuple[int, str, str]]:
     kinds = {"name": column.spellings, "with unit": column.with_unit, "vague": column.vague}
     listed = [("".join(words_of(one)), kind) for kind, group in kinds.items() for one in group]
+    listed += [(word, "repeat") for word in sorted(qualifiers.REPEATS) if column.vague]
     return [(rank, *pair) for rank, pair in enumerate(listed)]
 
 
@@ -198,13 +198,19 @@ def _strange_unit(column: Column, rest: Sequence[_Word], text: str) -> str:
 def _judged(column: Column, found: Match, rest: list[_Word], text: str, kind: str) -> Match | None:
     """The match as the other words leave it."""
     if column.dimension is units.TEXT:
-        outside = [word for word in rest if not word.bracketed]
-        return None if outside else found._replace(grade=Grade.WEAK) if rest else found
+        if any(not word.bracketed and word[:2] != ("%", 0) for word in rest):
+            return None
+        return found._replace(grade=Grade.WEAK) if rest else found
     if rest and rest[0][:2] == ("%", 0) and (found.unit or found.grade is not Grade.SYMBOL):
         rest = rest[1:]  # the mark of a comment
-    if column.open_ended and rest and (number := _replicate_number(rest[-1], text)) is not None:
-        rest = [word for word in rest[:-1] if word.folded not in qualifiers.REPEATING]
-        found = found._replace(replicate=number)
+    numbers = {
+        word: n for word in rest if (n := _replicate_number(word, word is rest[-1])) is not None
+    }
+    if column.open_ended and len(numbers) == 1:
+        rest = [w for w in rest if w not in numbers and w.folded not in qualifiers.REPEATING]
+        found = found._replace(replicate=min(numbers.values()))
+    elif kind == "repeat":
+        return None
     others = tuple(word.folded for word in rest)
     unknown = [w for w in rest if w.folded not in qualifiers.HARMLESS | column.beside]
     foreign = qualifiers.FOREIGN | (
@@ -214,7 +220,7 @@ def _judged(column: Column, found: Match, rest: list[_Word], text: str, kind: st
         return None
     if not unknown:
         return found._replace(others=others)
-    loose = column.open_ended and kind != "vague" and found.grade is not Grade.SYMBOL
+    loose = column.open_ended and kind not in _VAGUE and found.grade is not Grade.SYMBOL
     if not loose and not all(word.bracketed or word.folded == "plusminus" for word in unknown):
         return None
     if kind == "with unit" and not re.search(r"(?i)wt|w/w|mass|weight|gew", text):
@@ -224,9 +230,9 @@ def _judged(column: Column, found: Match, rest: list[_Word], text: str, kind: st
     )
 
 
-def _replicate_number(word: _Word, text: str) -> int | None:
+def _replicate_number(word: _Word, is_last: bool) -> int | None:
     """2 for the 2 of `I2` and for the B of `Intensity B`."""
     if word.folded.isdecimal() and len(word.folded) < 3:
         return int(word.folded)
-    lettered = word.folded in tuple("abcdefgh") and word.start > 0
+    lettered = is_last and word.folded in tuple("abcdefgh") and word.start > 0
     return ord(word.folded) - ord("a") + 1 if lettered else None

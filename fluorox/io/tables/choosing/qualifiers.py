@@ -28,9 +28,8 @@ FOREIGN = _words(
     "no nr number index id flag flags status unit units file name label type"
 )
 COUNTING = _words("no nr n num number index idx id i row point pt sample std standard step")
-REPEATING = _words(
-    "rep repl replicate repeat r trial run read reading measurement meas no nr messung wdh"
-)
+REPEATS = _words("rep repl replicate repeat r trial run read measurement meas messung wdh")
+REPEATING = REPEATS | _words("reading no nr st nd rd th")
 PERCENT = _words("% percent percentage pct perc prozent pourcent pourcentage porcentaje")
 NOT_BY_MASS = _words("vol volume volumetric v mol mole molar volumen")
 

@@ -30,12 +30,13 @@ def side_by_side(
         if None in numbers and numbers[0] is not None:  # I1, I2, I3 and then their mean, I
             family, numbers = family[: numbers.index(None)], numbers[: numbers.index(None)]
         elif numbers[0] is None and is_mean(values(family[0]), [*map(values, family[1:])]):
-            if numbers[1] == 1:
+            if numbers[1] == 1 and not headers[family[1]].endswith(".1"):
                 family, numbers = family[1:], numbers[1:]
         stated = {found[i].unit for i in family} - {""}
         count = len(family)
         # pandas renames a repeated header to I, I.1, I.2, and R to I, I.2, I.3.
-        in_turn = numbers[1:] in ([*range(2, count + 1)], [*range(1, count)], [None] * (count - 1))
+        in_turn = numbers[1:] in ([*range(2, count + 1)], [*range(1, count)])
+        in_turn |= len({headers[i] for i in family}) == 1
         if count > 1 and len(stated) < 2 and in_turn and numbers[0] in (None, 1):
             return family
     return []
