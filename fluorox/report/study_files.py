@@ -5,7 +5,7 @@ from pathlib import Path
 from fluorox.core.errors import InputError
 from fluorox.io.csv_output import csv_bytes
 from fluorox.io.file_kinds import Kind
-from fluorox.io.files import PathLike, check_outputs, write_files
+from fluorox.io.files import PathLike, check_outputs, sha256_of, write_files
 from fluorox.report.pages import Picture, render_page
 from fluorox.report.plotting import figure_bytes
 from fluorox.report.sections.study import study_sections
@@ -30,11 +30,18 @@ def write_study(study: StudyResult, folder: PathLike) -> Path:
     """Write report.html, results.h5, excess.csv and figures/, all or none; return the first."""
     folder = Path(folder)
     check_study_folder(folder)
+    # A study keeps its inputs' checksums, and not where they were.
+    table = folder / "excess.csv"
+    if table.is_file() and sha256_of(table) in {one.sha256 for one in study.inputs}:
+        raise InputError(
+            f"{table} is an input, and would be overwritten. Choose another folder.",
+            code="would_overwrite",
+        )
     sections = study_sections(study)
     files = {
         folder / "report.html": render_page(study.title, study.note, sections),
         folder / "results.h5": results_bytes(study),
-        folder / "excess.csv": csv_bytes(study.to_frame()),
+        table: csv_bytes(study.to_frame()),
     }
     for block in (block for section in sections for block in section.blocks):
         if isinstance(block, Picture):

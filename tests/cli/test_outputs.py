@@ -19,6 +19,8 @@ from fluorox.io.files import check_outputs, write_files
 from fluorox.io.spectra_tables import spectra_csv
 from fluorox.io.stores.hdf5 import hdf5_bytes
 from fluorox.report.plotting import save_figure
+from fluorox.report.study_files import write_study
+from fluorox.study.film.analysis import bubbles_from_film
 from tests.io.instruments import binaries
 
 
@@ -148,3 +150,22 @@ def test_a_rename_that_fails_leaves_all_old(write, tmp_path, monkeypatch, failin
     with pytest.raises(InputError if isinstance(failure, OSError) else KeyboardInterrupt):
         write_files(dict.fromkeys(targets, b"new"))
     assert {p.name: p.read_text() for p in tmp_path.iterdir()} == {"a": "old a", "c": "old c"}
+
+
+def test_a_film_keeps_its_labels_and_replaces_its_own_outputs(cli, write):
+    y, x = np.mgrid[:48, :64]
+    Image.fromarray(np.where(np.hypot(x - 30, y - 20) < 8, 40, 200).astype(np.uint8)).save("a.png")
+    outputs = "--csv a.csv --out a.h5 --clip a.gif --export-labels labels.csv"
+    for _ in range(2):
+        outcome = cli("bubbles", "a.png", *outputs.split())
+        assert outcome.status == 0, outcome.err
+    with pytest.raises(InputError, match="is an input"):
+        bubbles_from_film("a.png", labels="labels.csv", export_labels="labels.csv")
+    assert "labels of bubbles" in cli.error("bubbles", "a.png", "--csv", "labels.csv")
+    assert "film's results" in cli.error("teach", "labels.csv", "--out", "a.h5")
+
+
+def test_a_study_keeps_an_input_that_has_the_name_of_its_table(demo_study, nistir, write):
+    table = write("excess.csv", (nistir / "calibration.csv").read_bytes())
+    with pytest.raises(InputError, match="is an input"):
+        write_study(demo_study, table.parent)

@@ -125,7 +125,7 @@ def _string(cursor: Cursor) -> str:
 
 
 def _description(file: Binary) -> dict[str, str]:
-    found = {}
+    found: dict[str, str] = {}
     with contextlib.suppress(Damaged):
         sample = Cursor(file.compound.read("SampleInfo"), 4)
         found |= {"Sample name": _string(sample), "Comment": _string(sample)}

@@ -28,7 +28,8 @@ def read(file: Binary) -> list[Spectrum]:
     if count < 1 or size not in (4 * count, 8 * count):
         raise damaged("it holds another number of points than it states")
     y = values.numbers(f"<f{size // count}", count)
-    x = np.linspace(*members[_X_RANGE].fields("dd"), count)
+    first, last = members[_X_RANGE].fields("dd")
+    x = np.linspace(first, last, count)
     texts = {
         tag: text_of(member.take(member.field("H")))
         for tag, member in members.items()
