@@ -152,7 +152,7 @@ def enthalpy_curve(
 
 def _liquid_properties(
     fluid: Refrigerant, oil: Oil, w: FloatArray, temperature: FloatArray
-) -> dict[str, FloatArray]:
+) -> dict[str, Any]:
     def known(compute: Callable[..., Uncertain], *arguments: Any) -> FloatArray:
         try:
             return compute(*arguments).value
