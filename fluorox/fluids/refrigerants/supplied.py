@@ -142,9 +142,9 @@ def merged_properties(earlier: tuple[Supplied, ...], given: Properties) -> tuple
             raise unknown_property(name)
         if name == base:
             found[name] = _checked(name, value)
-        elif base in found and base not in CONSTANTS and np.ndim(value) == 0:
-            require_positive(floats(value), name, allow_zero=True)
-            found[base] = replace(found[base], u=float(floats(value)))
+        elif base in found and base not in CONSTANTS and not isinstance(value, tuple):
+            require_positive(value, name, allow_zero=True)
+            found[base] = replace(found[base], u=float(value))
         else:
             raise InputError(
                 f"{name} must be one number, the uncertainty of a supplied {base} that varies "
