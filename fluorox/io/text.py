@@ -13,7 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_TEXT = {
-    b"\xd0\xcf\x11\xe0": "an instrument's own file, or an Office file that is no workbook or has a password",
+    b"\xd0\xcf\x11\xe0": "an instrument's own file, a document, or a workbook with a password",
     b"PK\x03\x04": "a zip archive",
     b"\x1f\x8b": "a gzip archive",
     b"%PDF": "a PDF",

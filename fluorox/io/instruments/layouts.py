@@ -161,8 +161,7 @@ def _has_rayleigh_line(down: FloatArray, across: FloatArray, scans: list[FloatAr
             marked.append(
                 not np.isfinite(near).all()
                 or near.max() > 2 * level
-                or not near.any()
-                and level > 0
+                or (not near.any() and level > 0)
             )
     return len(marked) > 2 and 2 * sum(marked) > len(marked)
 

@@ -10,13 +10,14 @@ from fluorox.fluorescence.spectra.spectrum import SECONDS_IN, Spectrum
 from fluorox.io.instruments import titles
 from fluorox.io.instruments.export import Export, damage, is_data, setting
 from fluorox.io.instruments.layouts import OPTICAL_NM, series
-from fluorox.io.tables import numerals
+from fluorox.io.tables import numerals, summaries
 from fluorox.io.tables.delimited import Row
 from fluorox.stats.arrays import FloatArray
 
 _LEAST_POINTS = 4
 _TIME = re.compile(r"time|zeit|temps|時間", re.IGNORECASE)
 _NUMBERED = re.compile(r"(well|sample|cuvette|probe|scan|no|nr|id)\b", re.IGNORECASE)
+_LABEL = re.compile(r"(?!nan|inf|n/?a\b)[^\W\d]\D*$", re.IGNORECASE)
 _NOT_A_WELL = re.compile(r"(temp|cycle|zyklus|t°)", re.IGNORECASE)
 
 
@@ -42,7 +43,7 @@ def read(export: Export) -> list[Spectrum]:
         if _axis(row) and (row.line > last + 1 or row.cells[0] == top.cells[0]):
             top = row
         elif _is_well(row, top):
-            if _NOT_A_WELL.match(row.cells[0]):
+            if _NOT_A_WELL.match(row.cells[0]) or summaries.LABEL.fullmatch(row.cells[0]):
                 export.warnings.note("lines_left_out", f"{row.cells[0]!r} is read as no series.")
             else:
                 scans.append(_scan(export, top, row, mode, metadata))
@@ -59,6 +60,13 @@ def _scan(export: Export, top: Row, row: Row, mode: str, metadata: dict[str, str
     cells = row.cells[start : start + x.size]
     if len(cells) < x.size or any(row.cells[start + x.size :]):
         raise damage(row)
+    # A reading among the labels: its wavelength is damaged.
+    if (
+        start > 1
+        and numerals.is_number(row.cells[start - 1])
+        and not _LABEL.match(top.cells[start - 1])
+    ):
+        raise damage(top)
     y = export.values([Row(row.line, ["0", *cells, "0"])])[0, 1:-1]
     name = " ".join(filter(None, row.cells[:start]))
     return series(x, y, title, mode, metadata, name=name)

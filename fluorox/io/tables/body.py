@@ -121,7 +121,7 @@ def _about_summaries(found: summaries.Summaries, rows: list[Row]) -> Iterator[No
     if found.doubtful:
         yield Notice(
             "summary_kept",
-            f"kept, though it may sum up the rows above: {listed(found.doubtful)}. If so, delete it.",
+            f"kept, though it may sum up the others: {listed(found.doubtful)}. If so, delete it.",
         )
 
 

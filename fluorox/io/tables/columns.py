@@ -51,7 +51,7 @@ INTENSITY = Column(
         "intensity, fluorescence intensity, fluorescence, signal, F, Fm, Int, I, counts, "
         "fluorescent intensity, emission intensity, measured intensity, Intensität, Intensitaet, "
         "Fluoreszenz, Fluoreszenzintensität, intensité, intensidad, 蛍光強度, 強度, "
-        "RFU, CPS, cts, FI, FL, fluor, fluo, PL, photoluminescence, luminescence, reading, "
+        "RFU, AFU, CPS, cts, FI, FL, fluor, fluo, PL, photoluminescence, luminescence, reading, "
         "response, count rate, counts per second, relative fluorescence units, fluorescence units, "
         "fluorescencia, Messsignal, 荧光强度"
     ),
@@ -59,7 +59,10 @@ INTENSITY = Column(
     measured=True,
     at_wavelength=True,
     with_unit=spelled("emission, em, PMT, detector"),
-    vague=spelled("value, mean, average, avg, measurement, Messwert, PMT"),
+    vague=spelled(
+        "value, mean, average, avg, measurement, measured, result, raw data, Messwert, "
+        "PMT, peak area, peak height"
+    ),
     telling_units=("RFU", "rfu", "cps", "CPS", "counts", "a.u."),
     beside=frozenset(
         spelled(
@@ -83,7 +86,19 @@ CONCENTRATION = Column(
     spelled("concentration, conc, c, Konzentration, concentración, 濃度, concn, Konz, 浓度"),
     open_ended=True,
     telling_units=(*_MOLAR[1:-1], *_BY_MASS[1:], "uM", "ug/L", "ug/mL"),
-    beside=_OIL | {"dye", "standard", "standards", "std", "known", "analyte", "molar", "mass"},
+    beside=_OIL
+    | {
+        "dye",
+        "standard",
+        "standards",
+        "std",
+        "known",
+        "diluted",
+        "cuvette",
+        "analyte",
+        "molar",
+        "mass",
+    },
 )
 MASS_FRACTION = Column(
     "mass_fraction",

@@ -28,8 +28,9 @@ _PLUS_MINUS = re.compile(
     r"\(?([-+]?[\d.,][^±()]{0,30}?) ?(?:±|\+/?-) ?([\d.,][^±()]{0,30})(?:\)(.{0,12}))?"
 )
 _OFF_SCALE = re.compile(
-    r"[#*(<\[]?(?:(?:over|under)[ _-]?(?:flow|range|load)?|ovr(?:flw|ng)?|ov[fl]|o\.?l|sat(?:urated|uration)?"
-    r"|out of range|off[ -]?scale|too high|[<>] ?(?:max|min|lo[dq]|range))[.*!)>\]]?|[<>≤≥]=? ?[\d.,]+(?:e[-+]?\d+)?|\*{3,}",
+    r"[#*(<\[]?(?:(?:over|under)[ _-]?(?:flow|range|load)?|ovr(?:flw|ng)?|ov[fl]|o\.?l"
+    r"|sat(?:urated|uration)?|out of range|off[ -]?scale|too high|[<>] ?(?:max|min|lo[dq]|range))"
+    r"[.*!)>\]]?|[<>≤≥]=? ?[\d.,]+(?:e[-+]?\d+)?|\*{3,}",
     re.IGNORECASE,
 )
 

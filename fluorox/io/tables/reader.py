@@ -268,6 +268,7 @@ class Table:
         if choice and len(choice.positions) > 1:
             self._body = self._body.stacked(choice.positions)
             self._sample.cache_clear()
+            self._names[choice.positions[0]] = ", ".join(map(self._header, choice.positions))
             self.warnings.append(
                 note(
                     "replicates",
@@ -323,8 +324,8 @@ class Table:
         found = self._find(column)
         if found is None:
             raise MissingColumn(
-                f"{self.path} has no column {column.name}. {listed(self.written_headers)} Add it, or say which "
-                "it is, by its header or its number.",
+                f"{self.path} has no column {column.name}. {listed(self.written_headers)} Add it, "
+                "or say which it is, by its header or its number.",
                 remedy=Setting("columns", {column.name: "HEADER"}),
             )
         return found

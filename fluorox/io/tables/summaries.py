@@ -11,8 +11,8 @@ from fluorox.stats.arrays import FloatArray
 
 LABEL = re.compile(
     r"((grand |sub-?|overall )?(totals?|sum|means?|averages?|avg|avge|ave|median)|max(imum)?"
-    r"|min(imum)?|(st|std|standard)[. _]*(dev(iation)?|err(or)?)(\.?[sp])?|s\.d|%? ?(rsd|cv)|variance"
-    r"|slope|intercept|r\^?[2²]|summe|gesamt|mittel(wert)?|durchschnitt|stabw|standardabweichung"
+    r"|min(imum)?|(st|std|standard)[. _]*(dev(iation)?|err(or)?)(\.?[sp])?|s\.d|%? ?(rsd|cv)"
+    r"|variance|slope|intercept|r\^?[2²]|summe|gesamt|mittel(wert)?|durchschnitt|stabw|standardabweichung"
     r"|moyenne|[ée]cart.type|promedio|合計|平均値?|標準偏差)\W*(n ?= ?\d+\W*)?",
     re.IGNORECASE,
 )

@@ -48,8 +48,9 @@ def unit_key(unit: str) -> str:
 
 _ONE_UNIT = (
     r"(?:[kMmcdµμun]?(?:m|g|s|W|Pa|V|A|J|L|l|Hz|mol|bar|M)|[°º]\s?[CFK]|[KCF℃Åh%‰1]|Abs|OD|T\*100"
-    r"|(?i:deg\.? ?[CFK]|kelvin|celsius|sec|seconds?|min|minutes?|hr|psi[ag]?|lbm?|in|ft|btu|pp[mbt]"
-    r"|a\.? ?u\.?|arb\.?(?: ?u(?:nits?|\.)?)?|counts?(?:/s(?:ec)?)?|cts|kcps|[ra]\.?f\.?u\.?|arbitrary units|volts?|cps|rfu|percent|fraction|px|microamps"
+    r"|(?i:deg\.? ?[CFK]|kelvin|celsius|sec|seconds?|min|minutes?|hr|psi[ag]?|lbm?|in|ft|btu"
+    r"|pp[mbt]|a\.? ?u\.?|arb\.?(?: ?u(?:nits?|\.)?)?|counts?(?:/s(?:ec)?)?|cts|k?cps"
+    r"|[ra]\.?f\.?u\.?|arbitrary units|volts?|percent|fraction|px|microamps"
     r"|(?:wt|mass|gew)[ .-]*%|h+:mm(?::ss)?|mm:ss))(?:\^?-?[123]|⁻?[¹²³])?"
 )
 _UNIT = re.compile(rf"/?{_ONE_UNIT}(?:[ /·*(]{{1,3}}{_ONE_UNIT}\)?){{0,4}}")

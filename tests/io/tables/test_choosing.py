@@ -179,18 +179,34 @@ def test_temperatures_of_other_things(table):
         "Rep 1,Rep 2,Rep 3 | Signal A,Signal B,Signal C | intensity,intensity.1,intensity.2 | "
         "Reading #1,Reading #2,Reading #3 | Intensity (1),Intensity (2),Intensity (3) | R1,R2,R3 | "
         "RFU rep1,RFU rep2,RFU rep3 | I1 (a.u.),I2 (a.u.),I3 (a.u.) | Trial 1,Trial 2,Trial 3 | "
-        "Rep 1 (RFU),Rep 2 (RFU),Rep 3 (RFU) | Run 1,Run 2,Run 3 | 1st reading,2nd reading,3rd reading"
-        "| Rep1 intensity,Rep2 intensity,Rep3 intensity | F467 1,F467 2,F467 3"
+        "Rep 1 (RFU),Rep 2 (RFU),Rep 3 (RFU) | Run 1,Run 2,Run 3 | F467 1,F467 2,F467 3 | "
+        "1st reading,2nd reading,3rd reading | Rep1 intensity,Rep2 intensity,Rep3 intensity"
     ),
 )
-@pytest.mark.parametrize("beside", [[], [("Mean intensity", F), ("SD", DECOY)]])
+@pytest.mark.parametrize("beside", [[], [("Mean intensity", (F + 0.1).round(1)), ("SD", DECOY)]])
 def test_replicates_side_by_side(table, headers, beside):
-    readings = zip(headers.split(","), (F, F + 0.5, F - 0.5), strict=True)
+    readings = zip(headers.split(","), (F, F + 0.5, F - 0.2), strict=True)
     found = table(("c", C), *readings, *beside, replicates=[known.INTENSITY])
-    assert found.numbers(known.INTENSITY) == approx(np.add.outer(F, [0, 0.5, -0.5]).ravel())
+    assert found.numbers(known.INTENSITY) == approx(np.add.outer(F, [0, 0.5, -0.2]).ravel())
     assert found.numbers(known.CONCENTRATION) == approx(C.repeat(3))
     assert found.read_as().unused == tuple(header for header, _ in beside)
     assert not codes(found.warnings) and "line 3 " in found.place(5)
+
+
+@pytest.mark.parametrize(
+    "headers",
+    listed("Intensity,Duplicate,Triplicate | intensity,rep 2,rep 3 | F I,F II,F III | I3,I2,I1"),
+)
+def test_replicates_that_are_not_numbered_in_turn(table, headers):
+    readings = zip(headers.split(","), (F, F + 0.5, F - 0.2), strict=True)
+    found = table(("c", C), *readings, replicates=[known.INTENSITY])
+    assert found.numbers(known.INTENSITY).reshape(6, 3).mean(axis=1) == approx(F + 0.1)
+
+
+def test_a_likely_replicate_of_another_name_is_named(table):
+    found = table(("c", C), ("F", F), ("Tuesday", F + 0.5), replicates=[known.INTENSITY])
+    assert found.numbers(known.INTENSITY) == approx(F)
+    assert codes(found.warnings) == ["replicates_unread"] and "Tuesday" in found.warnings[0]
 
 
 def test_numbered_columns_that_disagree_are_no_replicates(table):
@@ -200,8 +216,8 @@ def test_numbered_columns_that_disagree_are_no_replicates(table):
 
     with pytest.raises(InputError, match="differ by"):
         read(0.5)
-    assert codes([*(found := read(0.9)).warnings]) == [] and len(found) == 11
-    found.numbers(known.INTENSITY)
+    found = read(0.9)
+    assert found.numbers(known.INTENSITY).size == 11
     assert codes(found.warnings) == ["replicates_differ"]
     assert (len(read(0.5, intensity="2,I2")), len(read(0.5, intensity="I1"))) == (11, 6)
     with pytest.raises(InputError, match="could each be"):

@@ -36,7 +36,8 @@ def cell(value, kind="float", times=1):
 
 def row(*cells, times=1):
     end = '<table:table-cell table:number-columns-repeated="16000"/>'
-    return f'<table:table-row table:number-rows-repeated="{times}">{"".join(cells)}{end}</table:table-row>'
+    start = f'<table:table-row table:number-rows-repeated="{times}">'
+    return f"{start}{''.join(cells)}{end}</table:table-row>"
 
 
 def ods(*rows, prologue=""):

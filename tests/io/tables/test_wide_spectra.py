@@ -40,7 +40,7 @@ def test_numbers_over_spectra_need_not_be_excitations(write, head, is_matrix, wa
 
 def test_the_user_says_that_it_is_no_matrix(write):
     found = read_spectra(write("a.csv", wide("nm,280,290,300")), {"rows": "wavelength"})
-    assert [(s.name, s.excitation_nm) for s in found.series][0] == ("280", None)
+    assert (found.series[0].name, found.series[0].excitation_nm) == ("280", None)
     assert not found.warnings
 
 

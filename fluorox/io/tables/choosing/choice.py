@@ -1,5 +1,6 @@
 """The column that holds a quantity, among all of a table's. A doubt is refused or said."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -16,6 +17,7 @@ from fluorox.io.tables.columns import Column
 from fluorox.stats.arrays import FloatArray
 
 _MOST_OFFERED = 4
+_BEST_NAMES = 3  # the spellings that leave no doubt which side of a calibration a column is on
 
 
 class Choice(NamedTuple):
@@ -45,7 +47,8 @@ class Chooser:
             return self._by_rank(column, found)
         if replicated and (side_by_side := self._replicates(column, found)):
             return side_by_side
-        return self._among_equals(column, found)
+        choice = self._among_equals(column, found)
+        return self._with_twins(column, choice) if replicated else choice
 
     def _named(self, column: Column) -> dict[int, Match]:
         found = {i: m for i, name in self.named.items() if (m := column.match(name))}
@@ -136,16 +139,39 @@ class Chooser:
         ]
         if first.grade is Grade.WEAK and any(found[i].grade < Grade.WEAK for i in rivals):
             return None
-        together = Setting("columns", {column.name: ",".join(str(i + 1) for i in group)})
         gap = replicates.disagreement(readings)
         if rivals or gap > replicates.MOST_APART:
             cause = "" if rivals else f" They differ by {gap:.0%}, which is much for replicates."
-            raise self._either(column, sorted([*group, *rivals]), cause, together)
+            raise self._either(
+                column, sorted([*group, *rivals]), cause, self._together(column, group)
+            )
         doubt = None
         if gap > replicates.USUALLY_APART:
             text = f"and those beside it are taken for replicates, though they differ by {gap:.0%}"
             doubt = Notice("replicates_differ", text, self._remedy(column, group[:1]))
         return Choice(tuple(group), first.unit, doubt)
+
+    def _with_twins(self, column: Column, choice: Choice) -> Choice:
+        """Columns of other names that read nearly the same: replicates if they say so, or named."""
+        (first,) = choice.positions
+        own = self.values(first)
+        twins = [
+            i
+            for i in self._unexplained(column, [first])
+            if own is not None
+            and 0 < replicates.disagreement([own, self.values(i)]) <= replicates.USUALLY_APART
+        ]
+        if not twins:
+            return choice
+        allowed = qualifiers.REPEATING | set(units.words_of(self.headers[first]))
+        words = [word for i in twins for word in re.findall(r"[^\W\d_]+", self.headers[i])]
+        if replicates.is_mean(own, [*map(self.values, twins)]):
+            return choice._replace(doubt=None) if self.headers[first] == column.name else choice
+        if set(units.words_of(" ".join(words))) <= allowed:
+            return choice._replace(positions=(first, *twins), doubt=None)
+        text = f"is read alone, though {self._listed(twins)} may hold replicates of it"
+        doubt = Notice("replicates_unread", text, self._together(column, [first, *twins]))
+        return choice._replace(doubt=doubt)
 
     def _unexplained(self, column: Column, taken: Sequence[int]) -> list[int]:
         """The columns of numbers that nothing marks as something else."""
@@ -153,6 +179,9 @@ class Chooser:
         for i, header in enumerate(self.headers):
             words = set(units.words_of(header))
             if i in taken or i in self.named or _is_another(header, column, by_name=True):
+                continue
+            partner = match(columns.CONCENTRATION if column.measured else columns.INTENSITY, header)
+            if partner and partner.rank < _BEST_NAMES and not match(column, header):
                 continue
             unit = unit_in(column, header)
             if not column.dimension.any_unit and not column.dimension.conversion(unit):
@@ -186,8 +215,10 @@ class Chooser:
         return first_few([f"{self.headers[i]!r} (column {i + 1})" for i in positions])
 
     def _remedy(self, column: Column, positions: Sequence[int]) -> list[Setting]:
-        name = column.spellings[0].replace(" ", "_") if column.open_ended else column.name
-        return [Setting("columns", {name: i + 1}) for i in positions[:_MOST_OFFERED]]
+        return [Setting("columns", {_bare_name(column): i + 1}) for i in positions[:_MOST_OFFERED]]
+
+    def _together(self, column: Column, positions: Sequence[int]) -> Setting:
+        return Setting("columns", {_bare_name(column): ",".join(str(i + 1) for i in positions)})
 
     def _either(
         self, column: Column, positions: Sequence[int], cause: str = "", *more: Setting
@@ -197,6 +228,11 @@ class Chooser:
             code="needs_columns",
             remedy=[*self._remedy(column, positions), *more],
         )
+
+
+def _bare_name(column: Column) -> str:
+    """Without a unit, so that the header's own holds."""
+    return column.spellings[0].replace(" ", "_")
 
 
 def _fits(column: Column, found: Match) -> bool:
@@ -213,6 +249,8 @@ def _is_another(header: str, column: Column, surely: bool = False, by_name: bool
         if by_name and (
             other.dimension is units.TEXT or (found.grade and not (found.unit or other.open_ended))
         ):
+            continue
+        if by_name and not (found.unit or other.dimension.conversion("")):
             continue
         if found.grade is not Grade.WEAK and (not surely or _fits(other, found)):
             # A saturation temperature answers to `temperature` too, and is no other quantity.

@@ -182,7 +182,8 @@ def _is_unit(text: str, dimension: Dimension) -> bool:
     """Whether it is a unit, though not one of those listed."""
     if dimension.any_unit:
         words = set(words_of(text))
-        return (looks_like_unit(text) or "%" in words) and not words & qualifiers.FOREIGN
+        scaled = bool(re.match(r"[x×*]? ?10(0|\W)", text))
+        return (looks_like_unit(text) or "%" in words or scaled) and not words & qualifiers.FOREIGN
     return looks_like_unit(text)
 
 

@@ -28,14 +28,16 @@ FOREIGN = _words(
     "no nr number index id flag flags status unit units file name label type"
 )
 COUNTING = _words("no nr n num number index idx id i row point pt sample std standard step")
-REPEATS = _words("rep repl replicate repeat r trial run read measurement meas messung wdh")
-REPEATING = REPEATS | _words("reading no nr st nd rd th")
+REPEATS = _words("rep repl replicate repeat r trial run scan read measurement meas messung wdh")
+REPEATING = REPEATS | _words(
+    "reading no nr st nd rd th first second third fourth duplicate dup triplicate again ii iii iv"
+)
 PERCENT = _words("% percent percentage pct perc prozent pourcent pourcentage porcentaje")
 NOT_BY_MASS = _words("vol volume volumetric v mol mole molar volumen")
 
 # What was taken off a reading does not make it a blank, and where it was read is no other quantity.
 CORRECTION = re.compile(
-    r"(blank|background|bg|dark|baseline)[\W_]*(corr(ected)?|sub(tracted)?)(?![a-z])"
+    r"(blank|background|bg|dark|baseline|lamp|ref(erence)?)[\W_]*(corr(ected)?|sub(tracted)?)\b"
     r"|(minus|less|[-−] )\s*(blank|background|dark)",
     re.IGNORECASE,
 )

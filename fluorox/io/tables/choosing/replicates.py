@@ -26,12 +26,13 @@ def side_by_side(
             if family[1:] and disagreement([*map(values, family)]) <= MOST_APART:
                 return family
             continue
+        if all(found[i].replicate is not None for i in family):
+            family.sort(key=lambda i: found[i].replicate or 0)
         numbers = [found[i].replicate for i in family]
         if None in numbers and numbers[0] is not None:  # I1, I2, I3 and then their mean, I
             family, numbers = family[: numbers.index(None)], numbers[: numbers.index(None)]
-        elif numbers[0] is None and is_mean(values(family[0]), [*map(values, family[1:])]):
-            if numbers[1] == 1 and not headers[family[1]].endswith(".1"):
-                family, numbers = family[1:], numbers[1:]
+        elif numbers[:2] == [None, 1] and not headers[family[1]].endswith(".1"):
+            family, numbers = family[1:], numbers[1:]
         stated = {found[i].unit for i in family} - {""}
         count = len(family)
         # pandas renames a repeated header to I, I.1, I.2, and R to I, I.2, I.3.

@@ -45,9 +45,10 @@ def sheets(archive: zipfile.ZipFile, most: int) -> list[Sheet]:
             found.append(Sheet(element.get(f"{_TABLE}name", ""), visible, rows.__iter__))
             rows, gap = [], 0
             element.clear()
-        elif element.tag == f"{_STYLE}style":
-            if any(part.get(f"{_TABLE}display") == "false" for part in element):
-                hidden.add(element.get(f"{_STYLE}name"))
+        elif element.tag == f"{_STYLE}style" and any(
+            part.get(f"{_TABLE}display") == "false" for part in element
+        ):
+            hidden.add(element.get(f"{_STYLE}name"))
         _check(held, _MOST_OPEN)
     return found
 
