@@ -16,7 +16,7 @@ from fluorox.fluids.bubble_point import (
 )
 from fluorox.fluids.oils import Oil
 from fluorox.fluids.refrigerants import coolprop
-from fluorox.fluids.refrigerants.catalogue import Refrigerant
+from fluorox.fluids.refrigerants.catalogue import Refrigerant, require_model
 from fluorox.stats.arrays import FloatArray
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, linearised, value_of
 
@@ -125,7 +125,7 @@ def isobar(
 ) -> Isobar:
     """`oil_fraction` is by mass, in the flow as a whole."""
     local_oil_fraction(value_of(oil_fraction), 0.0)  # refuses what is not a fraction below 1
-    fluid.require_model("the enthalpy of evaporation")
+    require_model(fluid, "the enthalpy of evaporation")
     bubble = fluid.saturation_temperature(pressure_Pa)
     dew = fluid.saturation_temperature(pressure_Pa, dew=True)
     liquid = fluid.saturated("liquid_enthalpy", bubble)

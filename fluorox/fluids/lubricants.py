@@ -117,5 +117,7 @@ class Lubricant:
             ]
         return []
 
-    def lacks(self, what: str, advice: str, remedy: Remedy = None) -> MissingProperty:
-        return MissingProperty(f"the lubricant {self.name} has no {what}. {advice}", remedy=remedy)
+    def lacks(self, what: str, remedy: str, settings: Remedy = None) -> MissingProperty:
+        return MissingProperty(
+            f"the lubricant {self.name} has no {what}. {remedy}", remedy=settings
+        )

@@ -10,7 +10,7 @@ from fluorox.core.ranges import check_range, collected_warnings, keeps_warnings,
 from fluorox.core.result import Result
 from fluorox.fluids.bubble_point import oil_fraction_at_bubble_point
 from fluorox.fluids.refrigerants import coolprop
-from fluorox.fluids.refrigerants.catalogue import Refrigerant, refrigerant
+from fluorox.fluids.refrigerants.catalogue import Refrigerant, refrigerant, require_model
 from fluorox.stats.arrays import refuse, require_positive
 from fluorox.stats.inputs import measured
 from fluorox.stats.uncertain import Quantity, Uncertain, as_uncertain, linearised, value_of
@@ -51,7 +51,7 @@ def oil_fraction_from_density(
     fluid, temperature = refrigerant(fluid), as_uncertain(temperature_K)
     require_positive(value_of(density_kg_m3), "the density")
     require_positive(value_of(pressure_Pa), "the absolute pressure")
-    fluid.require_model("the liquid's compression")
+    require_model(fluid, "the liquid's compression")
     saturated = fluid.saturated("liquid_density", temperature)
     # Both ends of the compression are CoolProp's, or it would undo a supplied density.
     plain = replace(fluid, supplied=())

@@ -20,6 +20,7 @@ from fluorox.fluids.refrigerants.curves import Curve, curve
 from fluorox.fluids.refrigerants.supplied import (
     CONSTANTS,
     KINDS,
+    Lookup,
     Properties,
     Supplied,
     merged_properties,
@@ -128,15 +129,6 @@ class Refrigerant:
             return own.with_slope(floats(temperature_K))[1]
         return self._modelled("pressure", floats(temperature_K), slope=True)
 
-    def require_model(self, purpose: str) -> None:
-        """Refuse a blend that CoolProp cannot model, where no supplied property would do."""
-        if not self.modelled:
-            raise MissingProperty(
-                f"{purpose} needs an equation of state, and CoolProp cannot mix the components of "
-                f"{self.name}. Use the nearest blend that it can, by its composition.",
-                code="no_equation_of_state",
-            )
-
     def _completed(
         self, quantity: str, temperature_K: Quantity, values: FloatArray, slopes: FloatArray | None
     ) -> Uncertain:
@@ -179,8 +171,8 @@ class Refrigerant:
             remedy=Setting("properties") if quantity in KINDS else None,
         )
 
-    def _own(self, quantity: str) -> Supplied | None:
-        return next((one for one in self.supplied if one.name == quantity), None)
+    def _own(self, quantity: str) -> Lookup | None:
+        return next((Lookup(**vars(one)) for one in self.supplied if one.name == quantity), None)
 
     def _modelled(self, quantity: str, temperature: FloatArray, slope: bool = False) -> FloatArray:
         """CoolProp's value, or its derivative by temperature; NaN where it has none."""
@@ -218,6 +210,16 @@ class Refrigerant:
         if temperature.ndim == 0 and np.isnan(temperature):
             raise InputError("the temperature is not a number.")
         refuse((temperature < low) | (temperature >= high), temperature, explain)
+
+
+def require_model(fluid: Refrigerant, purpose: str) -> None:
+    """Refuse a blend that CoolProp cannot model, where no supplied property would do."""
+    if not fluid.modelled:
+        raise MissingProperty(
+            f"{purpose} needs an equation of state, and CoolProp cannot mix the components of "
+            f"{fluid.name}. Use the nearest blend that it can, by its composition.",
+            code="no_equation_of_state",
+        )
 
 
 def refrigerant(name: str | Refrigerant, properties: Properties | None = None) -> Refrigerant:

@@ -66,6 +66,10 @@ class Supplied:
     def label(self) -> str:
         return self.name.replace("_", " ")
 
+
+class Lookup(Supplied):
+    """How a refrigerant reads what was supplied. Apart, so that only the record is public."""
+
     def at(self, temperature_K: Quantity) -> Uncertain:
         values, slopes = self.with_slope(value_of(temperature_K))
         identity = fingerprint(self.name, self.values, self.u)
