@@ -16,6 +16,7 @@ SHORTEST = 10  # samples in a calm part
 WINDOW = 15  # of the running medians. A shorter disturbance is a burst of bubbles
 _LOUDER = 3.0  # the least ratio of boiling's noise to the calm's
 _EVIDENCE = 15.0  # in log likelihood, that there are two levels of noise
+_CHANCE = 1e-3
 _STEP_SIGMAS = 8.0
 _LEAST_STEP = 0.05  # of the range of the signal
 _DIMMED = 0.7
@@ -25,10 +26,13 @@ def calm_parts(y: FloatArray) -> list[slice]:
     """In order. A trace that is too short to tell, or alike throughout, is one part."""
     if y.size < 2 * WINDOW or not np.ptp(y):
         return [slice(0, y.size)]
-    noise = _running_noise(y)
+    # In fourth differences, even a fast decay leaves no trace.
+    bends = np.pad(np.abs(np.diff(y, 4)), 2, mode="symmetric") / np.sqrt(70)
+    floor = max(1e-3 * np.ptp(_running_median(y, 5)), 0.4 * rounding_step(y), 1e-9 * np.ptp(y))
+    noise = np.maximum(MAD_TO_SD * _running_median(bends, WINDOW), floor)
     pieces = [
         piece
-        for quiet in _runs(_quiet(noise))
+        for quiet in _over_spikes(_without_lulls(_quiet(noise), bends), y, noise)
         for piece in _between_steps(y, noise, quiet)
         if length(piece) >= SHORTEST
     ]
@@ -65,13 +69,6 @@ def _running_median(y: FloatArray, size: int) -> FloatArray:
     return np.asarray(median_filter(y, size, mode="reflect"))
 
 
-def _running_noise(y: FloatArray) -> FloatArray:
-    """From fourth differences, in which even a fast decay leaves no trace."""
-    bends = np.pad(np.abs(np.diff(y, 4)), 2, mode="symmetric") / np.sqrt(70)
-    floor = max(1e-3 * np.ptp(_running_median(y, 5)), 0.4 * rounding_step(y), 1e-9 * np.ptp(y))
-    return np.maximum(MAD_TO_SD * _running_median(bends, WINDOW), floor)
-
-
 def _quiet(noise: FloatArray) -> BoolArray:
     """The quieter of two levels of noise, if there clearly are two (Kittler and Illingworth)."""
     level = np.log(noise)
@@ -86,11 +83,34 @@ def _quiet(noise: FloatArray) -> BoolArray:
     if gap[best] <= np.log(_LOUDER) or gain[best] < _EVIDENCE:
         return np.ones(n, dtype=bool)
     # Midway between the two, where a window that is half of each falls.
-    quiet = level < level.mean() + sums[best] / below[best] + gap[best] / 2
-    for run in _runs(quiet):  # boiling has its lulls, though none as quiet as a calm
-        if np.median(level[run]) > level.mean() + sums[best] / below[best] + 0.4 * gap[best]:
-            quiet[run] = length(run) > 2 * WINDOW
-    return quiet
+    return np.asarray(level < level.mean() + sums[best] / below[best] + gap[best] / 2)
+
+
+def _without_lulls(quiet: BoolArray, bends: FloatArray) -> list[slice]:
+    """The quiet runs that chance would not give. If there are none, the trace is one run."""
+    from scipy.special import chdtr
+
+    if quiet.all():
+        return _runs(quiet)
+    loud = max(MAD_TO_SD * np.median(bends[~quiet]), 1e-300)
+
+    def by_chance(run: slice) -> float:
+        dof = length(run) / 2.5  # neighbouring differences share their samples
+        ratio = np.quantile(bends[run], 0.8) / 1.28 / loud
+        return float(quiet.size * chdtr(dof, dof * ratio**2))
+
+    return [run for run in _runs(quiet) if by_chance(run) < _CHANCE] or [slice(0, quiet.size)]
+
+
+def _over_spikes(runs: list[slice], y: FloatArray, noise: FloatArray) -> list[slice]:
+    """The runs, joined across stretches that are loud only for a few stray bubbles."""
+    quiet = np.zeros(y.size, dtype=bool)
+    for run in runs:
+        quiet[run] = True
+    off, sd = np.abs(y - _running_median(y, 9)), np.median(noise[quiet])
+    for loud in _runs(~quiet):
+        quiet[loud] = np.median(off[loud]) < _LOUDER / 2 * sd
+    return _runs(quiet)
 
 
 def _runs(mask: BoolArray) -> list[slice]:

@@ -34,6 +34,9 @@ QuenchModel = Literal["auto", "constant", "linear", "decay"]
 EXTRAPOLATION = "quench extrapolation"
 _PARAMETERS = {"constant": 1, "linear": 2, "decay": 3}
 _EVIDENCE = 0.99  # confidence at which the data must call for one more parameter
+_HINT = 0.7  # and that at which a slope may hide a curve
+_UNHINTED = 0.4  # about the share of a slope's variance that is left where it gives no such hint
+_LEANS_ON_THE_FIRST = 1.5
 _BY_CHANCE = 4.0  # squared standard deviations
 _BOILING_NOISE = 0.2  # of the signal
 _LONGEST_WAIT = 20.0  # from the quench to the first sample, in lengths of the trace
@@ -51,6 +54,7 @@ class Quench(Result):
     trace: FloatArray
     used: BoolArray
     warnings: tuple[str, ...]
+    curvature: Annotated[float, "1/s2"] = 0.0  # the coefficient of t², if the fit is a parabola
 
     @property
     def end_time(self) -> float:
@@ -60,7 +64,8 @@ class Quench(Result):
     def curve(self, time_s: ArrayLike) -> FloatArray:
         """The fitted intensity at any time after the quench."""
         elapsed = np.atleast_1d(time_s) - self.quench_time
-        return decay_design(elapsed, self.decay_rate) @ [self.intensity.value, self.initial_rate]
+        line = decay_design(elapsed, self.decay_rate) @ [self.intensity.value, self.initial_rate]
+        return line + self.curvature * elapsed**2
 
     def summary(self) -> dict[str, Any]:
         decay = {"time constant (s)": 1 / self.decay_rate} if self.model == "decay" else {}
@@ -92,7 +97,7 @@ def extrapolate_quench(
     Only the calm part after the quench is fitted. It ends at `end_time_s`, or else where boiling
     is seen to resume. Samples spoiled by bubbles are left out and named. `auto` names the simplest
     model that the data do not reject. As a change too weak to detect may still be there, the value
-    and its uncertainty are from the next richer one. A model that you choose is taken to be true,
+    and its uncertainty are from a richer one. A model that you choose is taken to be true,
     but a flat trace has no decay.
     """
     time, trace = columns_of(time_s=time_s, intensity=intensity)
@@ -146,7 +151,9 @@ def fit_window(
         doubtful = max(int(clear[: bubbles.max(initial=0)].sum()), 1)
         without, variance_without = _fit_decay(t[doubtful:], y[doubtful:])
         shift = (without.start - shape.start) ** 2
-        variance += max(shift - _BY_CHANCE * max(variance_without - variance, 0), 0)
+        if variance_without < _LEANS_ON_THE_FIRST * variance:  # else a bubble there cannot show
+            shift = max(shift - _BY_CHANCE * max(variance_without - variance, 0), 0)
+        variance += shift
     residuals = y - shape.fitted
     inflation = _serial_inflation(residuals, y)
     if inflation > 1:
@@ -173,7 +180,7 @@ def fit_window(
             "no_scatter", "All the samples are equal, so their scatter gives no uncertainty."
         )
 
-    initial_rate = float(shape.coefficients[1:].sum() / duration)
+    initial_rate = float(shape.coefficients[1:2].sum() / duration)
     at_quench = measured(shape.start, np.sqrt(variance * inflation), EXTRAPOLATION, dof=dof)
     mean_u = np.sqrt(
         shape.rss
@@ -192,6 +199,7 @@ def fit_window(
         trace=trace,
         used=used,
         warnings=tuple(warnings),
+        curvature=float(shape.coefficients[2:].sum() / duration**2),
     )
 
 
@@ -214,7 +222,7 @@ def _check_trace(elapsed: FloatArray, needed: int, origin: float, warnings: Noti
 def _choose(t: FloatArray, y: FloatArray, model: str) -> tuple[str, Shape, float, float]:
     """The model, its fit, the variance of its value at the quench, and the degrees of freedom."""
     n = y.size
-    constant, linear = (fit_shape(np.vander(t, k, increasing=True), y) for k in (1, 2))
+    constant, linear, parabola = (fit_shape(np.vander(t, k, increasing=True), y) for k in (1, 2, 3))
 
     def noise(shape: Shape, count: int) -> float:
         return _noise_variance(shape, y, count)
@@ -235,9 +243,16 @@ def _choose(t: FloatArray, y: FloatArray, model: str) -> tuple[str, Shape, float
         changing = sloped or rejects(constant, decay, 3, added=2)
         if changing and (model == "decay" or rejects(linear, decay, 3)):
             return "decay", decay, decay_variance, n - 3
-    if sloped:
-        return "linear", decay, decay_variance, n - count
-    return "constant", linear, linear.leverage * noise(linear, 2), n - 2
+    name = "linear" if sloped else "constant"
+    hint = coverage_factor(n - 2, _HINT) ** 2 * noise(linear, 2)
+    if count == 2:
+        return name, linear, linear.leverage * noise(linear, 2), n - 2
+    if constant.rss - linear.rss <= hint:
+        leverage = constant.leverage + _UNHINTED * (linear.leverage - constant.leverage)
+        return name, linear, leverage * noise(linear, 2), n - 2
+    if linear.coefficients[1] * parabola.coefficients[2] < 0:  # it levels off, as a decay does
+        return name, decay, decay_variance, n - 3
+    return name, parabola, parabola.leverage * noise(parabola, 3), n - 3
 
 
 def _fit_decay(t: FloatArray, y: FloatArray) -> tuple[Shape, float]:

@@ -11,7 +11,7 @@ _LEFT_TO_THE_FIT = (
     0.12  # this share of bubbles at the start is told from the calm more exactly there
 )
 _LATE = 0.5  # of the calm part's duration
-_LOUDER = 4.0
+_LOUDER = 8.0
 
 
 def calm_window(

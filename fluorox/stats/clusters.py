@@ -30,7 +30,7 @@ def clustered_covariance(
 
 
 def _freedom(basis: FloatArray, signal: FloatArray, pull: FloatArray, group: IntArray) -> float:
-    """The lesser of the freedoms if the rows are independent, and if each group has one gain."""
+    """Midway between the freedoms if the rows are independent, and if each group has one gain."""
     groups = int(group.max()) + 1
     if groups > _MANY_GROUPS:
         return groups - 1.0
@@ -39,7 +39,7 @@ def _freedom(basis: FloatArray, signal: FloatArray, pull: FloatArray, group: Int
     by_gain = np.diag(np.bincount(group, pull * signal))
     by_gain -= absorbed @ _sums(group, basis * signal[:, None]).T
     freedoms = [np.trace(m) ** 2 / np.sum(m**2) for m in (independent, by_gain @ by_gain.T)]
-    return float(np.clip(np.nanmin(freedoms), 1, groups - 1))
+    return float(np.clip(np.nanmean(freedoms), 1, groups - 1))
 
 
 def _sums(group: IntArray, columns: FloatArray) -> FloatArray:

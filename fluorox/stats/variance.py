@@ -12,6 +12,8 @@ _POWERS = (1.0, 1.5, 2.0)  # from shot noise to an error of gain
 _KNEES = 16
 _EVIDENCE = 5.4  # twice the gain in log likelihood that even scatter reaches once in 100
 _LEAST_GROWTH = 3.5  # of the s.d. over the range. Less, and the textbook formulas are kept
+# The power is chosen from the data too, which shows in the far tails. Found by simulation.
+_TAIL_FREEDOM = 0.6
 _FEWEST_DOF = 8
 _MOST_ROWS = 1000  # more would not change the law, and only take longer
 
@@ -86,7 +88,7 @@ def scatter_and_outliers(
 def _limit(dof: FloatArray, rows: int) -> float:
     from scipy.special import stdtrit
 
-    return float(-stdtrit(dof, FALSE_ALARM / (2 * rows)))
+    return float(-stdtrit(_TAIL_FREEDOM * dof, FALSE_ALARM / (2 * rows)))
 
 
 def _misses(design: FloatArray, y: FloatArray, sd: FloatArray, kept: BoolArray) -> FloatArray:

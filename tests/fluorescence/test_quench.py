@@ -21,7 +21,7 @@ CLEAN = {
 def coverage(monkeypatch):
     """The shares of the benchmark's traces whose truth is in the interval, and in half of it.
 
-    The interval allows for a drift too weak to see, so it may hold every truth. Half must not.
+    Of a normal error, 67 % lie within half the interval.
     """
     errors = []
 
@@ -42,7 +42,7 @@ def coverage(monkeypatch):
 def test_the_interval_holds_the_truth_despite_bubbles(shape, coverage):
     whole, half = coverage(shape, bubbles=True, trials=150)
     assert whole >= 0.9
-    assert half < (0.99 if shape == "flat" else 0.94)
+    assert half < 0.86
 
 
 def test_a_decay_of_two_samples_is_followed(coverage):
@@ -133,8 +133,9 @@ def test_a_chosen_polynomial_has_the_uncertainty_of_least_squares(model, degree)
     assert (found.value, found.u, found.dof) == approx(expected)
 
 
-def test_a_flat_trace_allows_for_the_curve_that_it_could_hide():
-    trace = 20 + np.random.default_rng(4).uniform(-0.1, 0.1, TIME.size)
-    values, covariance = np.polyfit(TIME - 10, trace, 2, cov=True)
+def test_a_flat_trace_allows_for_the_drift_that_it_could_hide():
+    trace = 20 + 0.1 * (-1) ** np.arange(TIME.size)
+    values, covariance = np.polyfit(TIME - 10, trace, 1, cov=True)
     found = extrapolate_quench(TIME, trace, 10).intensity
-    assert found.u == approx(np.hypot(covariance[2, 2] ** 0.5, values[2] - trace.mean()))
+    assert found.value == approx(values[1])
+    assert 1.5 * 0.1 / TIME.size**0.5 < found.u < covariance[1, 1] ** 0.5

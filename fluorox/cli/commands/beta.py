@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 import typer
 
 import fluorox
-from fluorox.cli import options, spectrum_options
+from fluorox.cli import options, series_options, spectrum_options
 from fluorox.cli.options import number
 from fluorox.cli.output import Drawn
 from fluorox.core.errors import InputError
@@ -27,6 +27,10 @@ def command(
     to_temperature: Annotated[
         float | None, number("--to-temperature-K", "The temperature to bring it to.")
     ] = None,
+    kelvin: Annotated[str | None, series_options.listed("--temperatures-K", "Temperatures")] = None,
+    celsius: Annotated[
+        str | None, typer.Option("--temperatures-C", metavar="LIST", help="The same list, in °C.")
+    ] = None,
     excitation: options.Excitation = None,
     emission: options.Emission = None,
     bandwidth: spectrum_options.Bandwidth = None,
@@ -38,7 +42,8 @@ def command(
 
     FILE has temperature_K, intensity and, for several cuvettes, run. Or it has fitted values:
     beta_per_K, with beta_u_per_K, relative_sd_percent or t_value. In place of an intensity, a row
-    may name a file in the column spectrum.
+    may name a file in the column spectrum. Or FILE is an instrument's export of one cuvette's
+    spectra, with the temperatures listed or in the series' names.
 
     \b
     Example:
@@ -54,12 +59,16 @@ def command(
         raise InputError(
             "to correct a reading, give --intensity, --temperature-K and --to-temperature-K."
         )
+    if celsius and (kelvin or celsius.strip() == "names"):
+        raise InputError("--temperatures-C takes a list of numbers, in place of --temperatures-K.")
     fit = fluorox.study.beta_from_file(
         file,
         method=method,
         best=best,
         optics=fluorox.fluorescence.Optics(excitation, emission),
         spectrum=spectrum_options.settings(baseline, blank_file=blank, bandwidth_nm=bandwidth),
+        temperatures_K=series_options.levels(kelvin, "--temperatures-K")
+        or series_options.levels(celsius, "--temperatures-C", 273.15),
         columns=options.column_names(column),
     )
     return Drawn(fit, given)

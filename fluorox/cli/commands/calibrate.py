@@ -4,9 +4,10 @@ from typing import Annotated, Literal
 import typer
 
 import fluorox
-from fluorox.cli import options, spectrum_options
+from fluorox.cli import options, series_options, spectrum_options
 from fluorox.cli.options import number
 from fluorox.cli.output import Drawn
+from fluorox.io.file_kinds import Kind
 
 
 def command(
@@ -17,7 +18,9 @@ def command(
         float | None, number("--jar-volume-mL", "The jar's volume, to use the two masses.")
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="CAL.json", help="Save the calibration.")
+        Path | None,
+        typer.Option(metavar="CAL.json", help="Save the calibration."),
+        Kind.CALIBRATION,
     ] = None,
     model: Annotated[Literal["curve", "line"], typer.Option(help="line holds k at 0.")] = "curve",
     offset: Annotated[bool, typer.Option("--offset", help="Also fit what a blank reads.")] = False,
@@ -38,6 +41,18 @@ def command(
     ] = None,
     beta: options.Beta = None,
     beta_u: options.BetaU = 0.0,
+    concentrations: Annotated[
+        str | None, series_options.listed("--concentrations", "Concentrations")
+    ] = None,
+    concentration_unit: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="The unit of those concentrations.")
+    ] = None,
+    mass_fractions: Annotated[
+        str | None, series_options.listed("--mass-fractions", "Mass fractions")
+    ] = None,
+    temperature: Annotated[
+        float | None, number("--temperature-K", "Temperature of an export's samples.")
+    ] = None,
     excitation: options.Excitation = None,
     emission: options.Emission = None,
     reference: options.Reference = None,
@@ -53,7 +68,8 @@ def command(
     """Fit intensity against concentration (Beer-Lambert-Bougher).
 
     FILE has intensity, and one of: concentration; mass_fraction and temperature_K; or
-    lubricant_mass_kg, refrigerant_mass_kg and temperature_K. It may have run.
+    lubricant_mass_kg, refrigerant_mass_kg and temperature_K. It may have run. Or it is an
+    instrument's export of many spectra, with the concentrations listed or in the series' names.
 
     \b
     Example:
@@ -74,6 +90,10 @@ def command(
         beta_per_K=options.optional_beta(beta, beta_u),
         optics=fluorox.fluorescence.Optics(excitation, emission, reference, gap and gap / 1e3),
         spectrum=spectrum_options.settings(baseline, blank_file=blank, bandwidth_nm=bandwidth),
+        concentrations=series_options.levels(concentrations, "--concentrations"),
+        concentration_unit=concentration_unit,
+        mass_fractions=series_options.levels(mass_fractions, "--mass-fractions"),
+        temperature_K=temperature,
         columns=options.column_names(column),
     )
     files = {out: calibration_json(calibration)} if out else {}

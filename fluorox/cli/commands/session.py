@@ -30,6 +30,7 @@ Time = Annotated[str | None, typer.Option(metavar="ISO", help="If not now: 2024-
 Note = Annotated[str, typer.Option(metavar="TEXT", help="Kept with the entry.")]
 Model = Annotated[Literal["curve", "line"] | None, typer.Option(help="line holds k at 0.")]
 Offset = Annotated[bool | None, typer.Option(help="Also fit what a blank reads.")]
+Weighted = Annotated[bool, typer.Option("--weighted", help="Weight by the fitted scatter.")]
 CorrectTo = Annotated[float | None, number("--correct-to-K", "Bring the readings to this by β.")]
 
 
@@ -203,14 +204,21 @@ def restore(
 
 
 @app.command()
-def show(log: Log, model: Model = None, offset: Offset = None, csv: options.Csv = None) -> Drawn:
+def show(
+    log: Log,
+    model: Model = None,
+    offset: Offset = None,
+    weighted: Weighted = False,
+    csv: options.Csv = None,
+) -> Drawn:
     """List the entries, and fit the curve.
 
     \b
     Example:
       fluorox session show jars.h5 --plot curve.png
     """
-    state = fluorox.study.Session(log).show(**_fit_options(None, 0, model=model, offset=offset))
+    fit = _fit_options(None, 0, model=model, offset=offset, weighted=weighted)
+    state = fluorox.study.Session(log).show(**fit)
     return Drawn(state, csv=csv)
 
 
@@ -252,6 +260,7 @@ def finish(
     ] = None,
     model: Model = None,
     offset: Offset = None,
+    weighted: Weighted = False,
     correct_to: CorrectTo = None,
     beta: options.Beta = None,
     beta_u: options.BetaU = 0.0,
@@ -266,7 +275,7 @@ def finish(
     from fluorox.report.certificate import certificate_html
 
     fit = _fit_options(beta, beta_u, model=model, offset=offset, correct_to_K=correct_to)
-    state = fluorox.study.Session(log).finish(**fit)
+    state = fluorox.study.Session(log).finish(**fit, weighted=weighted)
     out = out or log.with_suffix(".json")
     certificate = certificate or out.parent / f"{out.stem}.html"
     if out.resolve() == certificate.resolve():

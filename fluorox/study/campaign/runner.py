@@ -111,6 +111,7 @@ def _fluids(
             beside(path, given.file),
             method=given.method,
             best=given.best,
+            temperatures_K=given.temperatures_K,
             optics=optics,
             spectrum=given.spectrum and given.spectrum.beside(path),
             columns=given.columns,

@@ -64,6 +64,8 @@ class CalibrationSettings(FileSettings):
     cluster_by_run: bool = True
     drop_outliers: bool = False
     correct_to_K: PositiveFloat | None = None
+    mass_fractions: tuple[float, ...] | Literal["names"] | None = None
+    temperature_K: PositiveFloat | None = None
     spectrum: SpectrumSettings | None = None
 
     @model_validator(mode="after")
@@ -78,13 +80,14 @@ class BetaSettings(FileSettings):
     method: Literal["inverse-variance", "mean", "t-value"] | None = None
     best: PositiveInt | None = None
     spectrum: SpectrumSettings | None = None
+    temperatures_K: tuple[float, ...] | Literal["names"] | None = None
     value_per_K: float | None = None
     u_per_K: NonNegativeFloat = 0
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if self.require_one_of("file", "value_per_K") == "file":
-            self.allow_only("file", "method", "best", "columns", "spectrum")
+            self.allow_only("file", "method", "best", "columns", "spectrum", "temperatures_K")
         else:
             self.allow_only("value_per_K", "u_per_K")
         return self

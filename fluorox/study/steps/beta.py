@@ -4,11 +4,11 @@ from typing import Literal
 
 import numpy as np
 
-from fluorox.core.errors import InputError
+from fluorox.core.errors import InputError, needs
 from fluorox.core.notices import Setting
 from fluorox.fluorescence.calibration.curve import Optics
 from fluorox.fluorescence.temperature import BetaFit, fit_beta, pool_beta
-from fluorox.io.files import PathLike
+from fluorox.io.files import PathLike, naming
 from fluorox.io.tables import columns as known
 from fluorox.io.tables.reader import Table, read_table
 from fluorox.io.tables.recording import reads_tables
@@ -16,6 +16,7 @@ from fluorox.stats.arrays import FloatArray
 from fluorox.study.steps.common import ColumnNames, run_labels, with_warnings
 from fluorox.study.steps.intensities import read_intensities
 from fluorox.study.steps.preparation import SpectrumSettings
+from fluorox.study.steps.series_rows import Levels, export_in
 
 
 @reads_tables
@@ -26,13 +27,26 @@ def beta_from_file(
     best: int | None = None,
     optics: Optics | None = None,
     spectrum: SpectrumSettings | None = None,
+    temperatures_K: Levels = None,
     columns: ColumnNames = None,
 ) -> BetaFit:
     """β from a table of temperature and intensity, or pooled from a table with `beta_per_K`.
 
     A row may name a spectrum's file, which is prepared as `spectrum` says and read at the emission
-    wavelength of `optics`.
+    wavelength of `optics`. The file may also be one export of a cuvette's spectra, with their
+    `temperatures_K` listed or in their names.
     """
+    stated = None if temperatures_K is None else "temperatures_K"
+    if export := export_in(path, columns, [known.BETA, known.TEMPERATURE], stated):
+        if method or best:
+            raise needs(f"{path} holds spectra, and pooling needs fitted values.", "method", "best")
+        if temperatures_K is None or isinstance(temperatures_K, str):
+            temperature = export.temperatures(trust=temperatures_K == "names")
+        else:
+            temperature = export.listed(temperatures_K, "temperatures_K")
+        intensity, _ = export.intensities(temperature, optics, spectrum)
+        with naming(path):
+            return with_warnings(fit_beta(temperature, intensity), export.warnings)
     table = read_table(path, columns, replicates=[known.INTENSITY])
     with table.blame():
         if table.has(known.BETA):

@@ -3,14 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from fluorox.core.errors import InputError, needs
 from fluorox.core.ranges import keeps_warnings
+from fluorox.fluids.density import check_liquid_temperature
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.calibration.curve import Calibration, Optics
 from fluorox.fluorescence.calibration.fit import calibrate, calibrate_mixture
 from fluorox.fluorescence.jar import jar_composition
 from fluorox.fluorescence.temperature import correct_intensity
-from fluorox.io.files import PathLike
+from fluorox.io.files import PathLike, naming
 from fluorox.io.tables import columns as known
 from fluorox.io.tables.reader import Table, read_table
 from fluorox.io.tables.recording import reads_tables
@@ -19,6 +22,9 @@ from fluorox.stats.uncertain import Quantity
 from fluorox.study.steps.common import ColumnNames, run_labels, with_warnings
 from fluorox.study.steps.intensities import read_intensities
 from fluorox.study.steps.preparation import SpectrumSettings
+from fluorox.study.steps.series_rows import Export, Levels, export_in
+
+_COMPOSITIONS = known.CONCENTRATION, known.MASS_FRACTION, known.LUBRICANT_MASS
 
 
 @keeps_warnings
@@ -34,6 +40,10 @@ def calibration_from_file(
     beta_per_K: Quantity | None = None,
     optics: Optics | None = None,
     spectrum: SpectrumSettings | None = None,
+    concentrations: Levels = None,
+    concentration_unit: str | None = None,
+    mass_fractions: Levels = None,
+    temperature_K: float | None = None,
     columns: ColumnNames = None,
     **options: Any,
 ) -> Calibration:
@@ -43,7 +53,40 @@ def calibration_from_file(
     table has mass fractions. A row may name a spectrum's file, which is prepared as `spectrum`
     says and read at the emission wavelength of `optics`. Other `options` are those of
     `fluorox.fluorescence.calibrate`.
+
+    The file may also be one export of many spectra. Their `concentrations`, or with `fluids` their
+    `mass_fractions`, are listed or else read from their names, and `temperature_K` is that of all.
     """
+    if beta_per_K is not None and correct_to_K is None:
+        raise needs(
+            "β is used only to correct the readings. Say to what temperature.", "correct_to_K"
+        )
+    of_series = {
+        "concentrations": concentrations,
+        "mass_fractions": mass_fractions,
+        "concentration_unit": concentration_unit,
+        "temperature_K": temperature_K,
+    }
+    stated = next((name for name, given in of_series.items() if given is not None), None)
+    if export := export_in(path, columns, _COMPOSITIONS, stated):
+        if jar_volume_mL is not None:
+            raise needs(f"{path} holds spectra, and no masses for a jar.", "jar_volume_mL")
+        options |= {"weighted": weighted}
+        if fluids is None:
+            if mass_fractions is not None:
+                raise needs("mass fractions need the refrigerant and the lubricant.", "fluids")
+            levels, unit = _dye_levels(export, concentrations, concentration_unit)
+        elif concentrations is not None or concentration_unit:
+            raise needs("with the fluids named, give mass fractions.", "mass_fractions")
+        else:
+            levels, unit = _oil_levels(export, mass_fractions), ""
+        readings, options["optics"] = export.intensities(levels, optics, spectrum)
+        with naming(path):
+            fit = _of_series(
+                levels, unit, readings, fluids, temperature_K, correct_to_K, beta_per_K, options
+            )
+        return with_warnings(fit, export.warnings)
+
     table = read_table(path, columns, replicates=[known.INTENSITY])
     intensity: Quantity
     intensity, optics = read_intensities(table, optics, spectrum)
@@ -55,10 +98,6 @@ def calibration_from_file(
         "weighted": weighted,
         "optics": optics,
     }
-    if beta_per_K is not None and correct_to_K is None:
-        raise needs(
-            "β is used only to correct the readings. Say to what temperature.", "correct_to_K"
-        )
     is_mixture = table.has(known.MASS_FRACTION) or table.has(known.LUBRICANT_MASS)
     with table.blame():
         if fluids is not None and is_mixture:
@@ -80,7 +119,9 @@ def calibration_from_file(
                     "The table has plain concentrations, so the fluids and the jar play no part.",
                 )
             if correct_to_K is not None:
-                intensity = _corrected(table, intensity, correct_to_K, beta_per_K)
+                intensity = _corrected(
+                    intensity, table.numbers(known.TEMPERATURE), correct_to_K, beta_per_K
+                )
             unit = table.unit(known.CONCENTRATION)
             calibration = calibrate(
                 table.numbers(known.CONCENTRATION), intensity, concentration_unit=unit, **options
@@ -99,14 +140,57 @@ def calibration_from_file(
     return with_warnings(calibration, table.warnings)
 
 
+def _dye_levels(export: Export, given: Levels, unit: str | None) -> tuple[FloatArray, str]:
+    if given is not None and not isinstance(given, str):
+        return export.listed(given, "concentrations"), unit or ""
+    levels, written = export.concentrations(given == "names", "concentrations")
+    if unit and written and unit != written:
+        raise needs(f"the series' names are in {written}, not {unit}.", "concentration_unit")
+    return levels, written or unit or ""
+
+
+def _oil_levels(export: Export, given: Levels) -> FloatArray:
+    if given is not None and not isinstance(given, str):
+        return export.listed(given, "mass_fractions")
+    levels, written = export.concentrations(given == "names", "mass_fractions")
+    if written not in ("", "%"):
+        raise needs(f"the series' names are in {written}, which is no fraction.", "mass_fractions")
+    return levels / (100 if written else 1)
+
+
+def _of_series(
+    levels: FloatArray,
+    unit: str,
+    intensity: Quantity,
+    fluids: FluidPair | None,
+    temperature_K: float | None,
+    to_K: float | None,
+    beta_per_K: Quantity | None,
+    options: dict[str, Any],
+) -> Calibration:
+    if temperature_K is None:
+        if fluids is not None or to_K is not None:
+            raise needs("the samples' temperature is needed. Give it.", "temperature_K")
+    elif fluids is not None:
+        temperature = np.full(levels.size, temperature_K)
+        options = options | {"correct_to_K": to_K, "beta_per_K": beta_per_K}
+        return calibrate_mixture(levels, temperature, intensity, fluids, **options)
+    else:
+        check_liquid_temperature(temperature_K)
+        if to_K is not None:
+            intensity = _corrected(intensity, temperature_K, to_K, beta_per_K)
+    fit = calibrate(levels, intensity, concentration_unit=unit, **options)
+    return replace(fit, temperature=to_K or temperature_K)
+
+
 def _corrected(
-    table: Table, intensity: Quantity, to_K: float, beta_per_K: Quantity | None
+    intensity: Quantity, from_K: Quantity, to_K: float, beta_per_K: Quantity | None
 ) -> Quantity:
     if beta_per_K is None:
         raise needs(
             "correcting a dye's readings for temperature needs its β. Give it.", "beta_per_K"
         )
-    return correct_intensity(intensity, table.numbers(known.TEMPERATURE), to_K, beta_per_K)
+    return correct_intensity(intensity, from_K, to_K, beta_per_K)
 
 
 def _mass_fractions(
