@@ -1,9 +1,12 @@
 """Binary files that are known but not read, each with the way to get its data out."""
 
 import re
+from pathlib import Path
 from typing import NamedTuple
 
 from fluorox.core.errors import Damaged, InputError
+from fluorox.io.files import naming
+from fluorox.io.instruments.native import format_of
 from fluorox.io.instruments.native.binary import Binary
 from fluorox.io.instruments.native.compound import SIGNATURE
 
@@ -62,6 +65,8 @@ def refuse_if_known(file: Binary) -> None:
         return
     compound = head.startswith(SIGNATURE)
     if compound and not streams:
+        if suffix.startswith("xls"):  # the reader of workbooks may forgive more
+            return
         raise Damaged("it is a workbook or an instrument's file that is damaged. Copy it again.")
     marked = [one for one in _KNOWN if one.start and re.match(one.start, head, re.DOTALL)]
     named = [one for one in _KNOWN if suffix in one.suffixes.split()]
@@ -76,6 +81,19 @@ def refuse_if_known(file: Binary) -> None:
             f"it is {what}, and no workbook. Export the data from that program as text or CSV.",
             code="unread_format",
         )
+
+
+def refuse_as_table(content: bytes, path: Path) -> None:
+    """Where a table is wanted, an instrument's own file is named too."""
+    file = Binary(content, path)
+    with naming(path):
+        if own := format_of(file):
+            raise InputError(
+                f"it holds spectra ({own.name}), and a table is wanted here. Check that it is the "
+                "right file.",
+                code="not_a_table",
+            )
+        refuse_if_known(file)
 
 
 def is_binary(head: bytes) -> bool:
