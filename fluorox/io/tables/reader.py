@@ -387,4 +387,9 @@ def read_table(
     If one of `replicates` stands in several columns, each of its readings becomes a row.
     """
     path, columns = Path(path), {name: str(header) for name, header in (columns or {}).items()}
-    return Table(open_source(read_bytes(path, LIMIT_MB), path, columns), columns, replicates)
+    content = read_bytes(path, LIMIT_MB)
+    if b"\0" in content[:512]:
+        from fluorox.io.instruments.native.unread import refuse_as_table
+
+        refuse_as_table(content, path)
+    return Table(open_source(content, path, columns), columns, replicates)
