@@ -7,6 +7,7 @@ from pytest import approx
 
 from fluorox import InputError
 from fluorox.io import read_spectra
+from fluorox.io.tables.reader import read_table
 from tests.io.instruments import binaries
 from tests.io.instruments.binaries import ABSORBANCES, DARK, LAMP, X, Y
 
@@ -176,3 +177,9 @@ def test_random_damage_gives_a_result_or_a_message_in_little_memory(read, name):
         assert refused and tracemalloc.get_traced_memory()[1] < 50e6
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("name", ABSORBANCES)
+def test_where_a_table_is_wanted_the_format_is_named(write, name):
+    with pytest.raises(InputError, match=r"holds spectra \(.+\), and a table"):
+        read_table(write(name, ABSORBANCES[name][0]))
