@@ -7,14 +7,14 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
 from fluorox.core.errors import InputError
 from fluorox.io.files import beside
-from fluorox.io.films.opening import is_film, open_film
+from fluorox.io.films.opening import Source, is_film, reopen
 from fluorox.io.films.stills import files_in, images_among
 from fluorox.io.labels.labelled import LabelledImage, Labels
 from fluorox.io.labels.shapes import Bubble, require_sizes
@@ -87,7 +87,7 @@ class Sheet:
 class Gathering:
     """The labels of `path`. `images` is where the user says that their images are."""
 
-    def __init__(self, path: Path, images: Path | None) -> None:
+    def __init__(self, path: Path, images: Path | None, film: Source | None = None) -> None:
         self.path, self.images = path, images
         self.warnings: list[str] = []
         self.counts: Counter[str] = Counter()  # of what the user should be told about
@@ -96,7 +96,7 @@ class Gathering:
         self._names: dict[tuple[Path, int | None], str] = {}
         self._notes: dict[str, None] = {}
         self._total = 0
-        self._opened, self._stems = cache(_opened), cache(_stems)
+        self._opened, self._stems = cache(partial(_opened, film)), cache(_stems)
         self._named = cache(self._find_named)
 
     def sheet(self, name: str | None, frame: int | None = None) -> Sheet:
@@ -262,6 +262,9 @@ def _stems(folder: Path) -> dict[str, list[Path]]:
     return stems
 
 
-def _opened(source: Path) -> tuple[int, tuple[int, int], tuple[Path, ...]]:
-    with open_film(source) as film:
+def _opened(known: Source | None, source: Path) -> tuple[int, tuple[int, int], tuple[Path, ...]]:
+    """The `known` film and its frames are opened with its channel and size."""
+    if known is None or known.path.resolve() not in (source.resolve(), source.resolve().parent):
+        known = Source(source)
+    with reopen(known._replace(path=source)) as film:
         return len(film), (film.height, film.width), film.files if source.is_dir() else ()

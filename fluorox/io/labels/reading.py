@@ -4,6 +4,7 @@ from pathlib import Path
 
 from fluorox.core.errors import InputError
 from fluorox.io.files import PathLike, existing_file, read_bytes
+from fluorox.io.films.opening import Source
 from fluorox.io.images import first_bytes
 from fluorox.io.labels import coco, cvat, imagej, masks, table, yolo
 from fluorox.io.labels.gathering import LIMIT_MB, Gathering, files_under, image_stem
@@ -18,10 +19,15 @@ def read_labels(path: PathLike, images: PathLike | None = None) -> Labels:
     `path` is a file or, for YOLO and masks, a folder. `images` is the image, folder or film that
     the labels are of, when the file does not say or they lie elsewhere.
     """
+    return labels_of(path, images, None)
+
+
+def labels_of(path: PathLike, images: PathLike | None, film: Source | None) -> Labels:
+    """`film` says how to open `images`, if they need a channel or a size."""
     source = None if images is None else Path(images)
     if source and not source.is_dir():
         existing_file(source)
-    found = Gathering(Path(path), source)
+    found = Gathering(Path(path), source, film)
     return found.finished(_read_folder(found) if found.path.is_dir() else _read_file(found))
 
 

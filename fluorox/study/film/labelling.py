@@ -15,7 +15,7 @@ from fluorox.io.files import PathLike
 from fluorox.io.films.opening import Film
 from fluorox.io.labels.gathering import LABEL_LIMIT
 from fluorox.io.labels.labelled import LabelledImage
-from fluorox.io.labels.reading import read_labels
+from fluorox.io.labels.reading import labels_of
 from fluorox.io.labels.writing import check_labels_name, labels_bytes
 from fluorox.stats.arrays import BoolArray
 from fluorox.study.film.workers import Stretch
@@ -53,7 +53,7 @@ class Labelling:
 
     def _read(self, path: PathLike) -> None:
         film = self._film
-        labels = read_labels(path, film.path)
+        labels = labels_of(path, film.path, film.source)
         frames = {_place(*self._source(n)): n for n in range(len(film))}
         for image in labels.images:
             if (frame := frames.get(_place(image.path, image.frame))) is not None:

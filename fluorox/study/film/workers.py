@@ -4,11 +4,11 @@ Whoever does the work, the stretches come back in order, and only a few are held
 """
 
 import contextlib
+import logging
 import multiprocessing
 import os
 import signal
 import threading
-import time
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -35,7 +35,7 @@ DETECTION = np.dtype(
 )
 _QUEUED = 3  # stretches for each worker, so that none waits for its next
 _CONNECT_S = 15
-_WORKERLESS_S = 20.0
+_WORKERLESS_S = 3.0
 _JUDGED_FRAMES, _JUDGED_EVERY = 25, 10  # of a film, whose frames are much alike
 _RESUME = "Repeat the command to go on from where it stopped."
 
@@ -190,22 +190,20 @@ def _on_cluster(client: Any, job: Job, starts: Sequence[int]) -> Iterator[Stretc
 
 
 def _awaited(client: Any, future: Any) -> Stretch:
-    """Dask itself waits for ever on a scheduler that has no workers, or has lost them all."""
-    staffed = time.monotonic()
+    """Workers may be hours in a queue, so their absence is no error, but it is said at once."""
+    said = False
     while True:
         try:
-            return future.result(timeout=_WORKERLESS_S / 10)
+            return future.result(timeout=_WORKERLESS_S)
         except TimeoutError:
             if future.status == "error":
                 return future.result()
-        if client.nthreads():
-            staffed = time.monotonic()
-        elif time.monotonic() - staffed > _WORKERLESS_S:
-            address = client.scheduler.address
-            raise InputError(
-                f"the Dask scheduler at {address} has had no workers for {_WORKERLESS_S:g} s. "
-                f"Start some, as with: dask worker {address}. {_RESUME}",
-                code="no_workers",
+        was_said, said = said, not client.nthreads()
+        if said and not was_said:
+            logging.getLogger("fluorox").warning(
+                "The Dask scheduler has no workers, so nothing is being done. Waiting for some to "
+                "join: unless they are in a queue, start them, as with: dask worker %s",
+                client.scheduler.address,
             )
 
 
