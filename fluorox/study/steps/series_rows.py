@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from fluorox.core.errors import InputError, needs
-from fluorox.core.notices import Level, Notices, Setting, first_few
+from fluorox.core.notices import Level, Notices, Setting, as_notice, first_few
 from fluorox.fluorescence.calibration.curve import Optics
 from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.files import PathLike
