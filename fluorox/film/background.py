@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from fluorox.film.bubbles import Mode
+from fluorox.film.compiled import compiled
 from fluorox.stats.arrays import BoolArray, IntArray
 
 LEAST_FRAMES = 12
 _MOST_FRAMES, _MOST_SAMPLED_PIXELS = 48, 200_000_000
-_STRIP_PIXELS = 50_000
+_STRIP_PIXELS, _TILE = 8000, 128  # so that what is worked on stays in the processor's cache
 _SETTLED = 0.15  # the share of the time for which a dark pixel must hold its level to be dirt
 
 
@@ -45,14 +46,16 @@ def still_background(frames: Sequence[NDArray[Any]], mode: Mode = "backlit") -> 
     light = ndimage.maximum_filter(light, 3)[nearest] - 1.3 * noise
 
     level, resting = np.empty((2, height, width), np.float32)
-    strip = max(1, _STRIP_PIXELS // width)
+    strip, counter = max(1, _STRIP_PIXELS // width), np.min_scalar_type(count)
     for rows in (slice(row, row + strip) for row in range(0, height, strip)):
-        ordered = np.sort(np.array([frame[rows] for frame in frames]) / gains, axis=0)
+        ordered = np.array([frame[rows] for frame in frames], np.float32)
+        ordered /= gains
+        _sort_columns(ordered.reshape(count, -1))
         # A bubble is also a lens, so what outshines the light around is not the background.
         ceiling = np.maximum(ordered[count // 2], light[rows] + 3 * texture) + 3 * noise
-        high = np.count_nonzero(ordered <= ceiling, axis=0)
+        high = (ordered <= ceiling).sum(axis=0, dtype=counter).astype(np.intp)
         brightest = np.take_along_axis(ordered, high[None] - 1, axis=0)
-        low = np.count_nonzero(ordered < brightest - 5 * noise, axis=0)
+        low = (ordered < brightest - 5 * noise).sum(axis=0, dtype=counter)
         level[rows] = np.take_along_axis(ordered, (low + high)[None] // 2, axis=0)[0]
         resting[rows] = (high - low) / count
     dark = level < light - 4 * noise - 3 * texture
@@ -60,9 +63,32 @@ def still_background(frames: Sequence[NDArray[Any]], mode: Mode = "backlit") -> 
     return sign * np.where(covered, light, level).astype(np.float32)
 
 
+@compiled
+def _sort_columns(table: NDArray[np.float32]) -> None:
+    """In place, by Batcher's merge exchange (Knuth's algorithm 5.2.2 M), many columns at once."""
+    count, top = table.shape[0], 1
+    while 2 * top < count:
+        top *= 2
+    for start in range(0, table.shape[1], _TILE):
+        p = top
+        while p:
+            q, r, d = top, 0, p
+            while d:
+                for i in range(count - d):
+                    if i & p == r:
+                        low, high = table[i, start : start + _TILE], table[i + d, start:]
+                        for x in range(low.size):
+                            a, b = low[x], high[x]
+                            low[x], high[x] = (a if a < b else b), (b if a < b else a)
+                q, r, d = q // 2, p, q - p
+            p //= 2
+
+
 def _always_covered(dark: BoolArray, resting: NDArray[np.float32]) -> BoolArray:
     """The core of a bubble that stays is ringed by its moving rim. Dirt has no such ring."""
     labels, count = ndimage.label(dark)
+    if not count:
+        return dark
     near, far = (np.where(dark, 0, ndimage.maximum_filter(labels, size)) for size in (5, 17))
     rest_near, rest_far = (
         np.bincount(ring.ravel(), resting.ravel(), count + 1)
@@ -84,6 +110,8 @@ def solid_parts(background: NDArray[Any]) -> BoolArray:
     solid = np.zeros(smooth.shape, bool)
     for darkness in (0.35, 0.65):
         dark = smooth < darkness * np.quantile(smooth, 0.9)
+        if not (dark[[0, -1]].any() or dark[:, [0, -1]].any()):
+            continue
         labels, _ = ndimage.label(ndimage.grey_opening(dark, 3))
         for side in (labels[0], labels[-1], labels[:, 0], labels[:, -1]):
             for label in np.flatnonzero(np.bincount(side)[1:] > 0.2 * side.size) + 1:

@@ -1,7 +1,9 @@
 """Compile hot loops with numba, once for each installation where that is possible."""
 
+import contextlib
 from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, TypeVar, cast
 
 import numba
 
@@ -18,6 +20,16 @@ _OPTIONS: dict[str, Any] = {
 
 def compiled(function: FunctionT) -> FunctionT:
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        dispatcher: Any = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder for the cache can be written
         return numba.njit(**_OPTIONS)(function)
+    with contextlib.suppress(AttributeError):
+        cache = dispatcher._cache
+        cache.save_overload = partial(_unless_full, cache.save_overload)
+    return cast(FunctionT, dispatcher)
+
+
+def _unless_full(save: Callable[..., None], *compiled: Any) -> None:
+    """numba would fail on a full disk, although it has the code that it needs."""
+    with contextlib.suppress(OSError):
+        save(*compiled)

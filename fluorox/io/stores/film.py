@@ -13,6 +13,7 @@ from fluorox.core.errors import needs
 from fluorox.core.notices import Setting
 from fluorox.io.csv_output import append_rows
 from fluorox.io.files import PathLike
+from fluorox.io.stores.writing import UnfailingFile, plain_rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,6 +26,10 @@ Columns = Mapping[str, Any]
 
 
 def append_csv(path: Path, columns: Columns) -> None:
+    if path.exists() and (rows := plain_rows(columns[name] for name in columns)) is not None:
+        with path.open("ab") as stream:
+            stream.write(rows)
+        return
     import pandas as pd
 
     append_rows(path, pd.DataFrame(columns))
@@ -36,7 +41,8 @@ class FilmStore:
     def __init__(self, path: Path) -> None:
         import h5py
 
-        self._file, self._text = h5py.File(path, "w"), h5py.string_dtype()
+        self._disk = UnfailingFile(path)
+        self._file, self._text = h5py.File(self._disk, "w"), h5py.string_dtype()
 
     def append(self, table: str, columns: Columns) -> None:
         if table not in self._file:
@@ -54,6 +60,7 @@ class FilmStore:
             start = len(dataset)
             dataset.resize((start + values.size,))
             dataset[start:] = values
+        self._disk.check()
 
     def describe(self, summary: Mapping[str, Any]) -> None:
         """Add results beside the tables, laid out as in results.h5, and the format's version."""
@@ -66,7 +73,9 @@ class FilmStore:
             source.copy(source, self._file, "summary")
 
     def close(self) -> None:
-        self._file.close()
+        with self._disk:
+            self._file.close()
+        self._disk.check()
 
 
 def read_film_table(

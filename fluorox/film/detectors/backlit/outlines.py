@@ -58,8 +58,8 @@ def find_outlines(edges: Edges) -> Outlines:
         found = found[: _propose(edges, order, starts[: arcs + 1], thorough, picks, found)]
         found = found.take(np.argsort(-found["rank"], kind="stable"))
         _select(edges, found, lowest, picks)
-        accepted.append(found[found["rank"] == np.inf])
-    return np.concatenate(accepted)
+        accepted.append(found.compress(found["rank"] == np.inf).view(np.uint8))
+    return np.concatenate(accepted).view(OUTLINE)
 
 
 @compiled
