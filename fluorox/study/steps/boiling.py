@@ -97,7 +97,8 @@ def boiling_from_wall(
     curves = _fitted(
         flux, wall.superheat.value, wall.conditions, options or CurveOptions(), warnings
     )
-    return with_warnings(compare_curves(curves, reference, between_W_m2), warnings)
+    compared = replace(compare_curves(curves, reference, between_W_m2), read_as=wall.read_as)
+    return with_warnings(compared, warnings)
 
 
 def with_correlations(
