@@ -35,7 +35,9 @@ EXTRAPOLATION = "quench extrapolation"
 _PARAMETERS = {"constant": 1, "linear": 2, "decay": 3}
 _EVIDENCE = 0.99  # confidence at which the data must call for one more parameter
 _HINT = 0.7  # and that at which a slope may hide a curve
-_UNHINTED = 0.4  # about the share of a slope's variance that is left where it gives no such hint
+# The share of a slope's variance that counts where it gives no such hint. By simulation, a flat
+# trace is then covered about as far above 95 % as the worst hidden drift is below it.
+_UNHINTED = 0.7
 _LEANS_ON_THE_FIRST = 1.5
 _BY_CHANCE = 4.0  # squared standard deviations
 _BOILING_NOISE = 0.2  # of the signal

@@ -20,8 +20,16 @@ def write_inputs(folder, fixtures):
 
     rig = pd.read_csv(folder / "samples/flow_rig.csv", comment="#")
     rig[rig.oil_fraction == 0].to_csv(folder / "pure_rig.csv", index=False)
+    pd.DataFrame(_log()).to_csv(folder / "log.csv", index=False)
     tifffile.imwrite(folder / "footprints.tif", _footprints(), photometric="minisblack")
     tifffile.imwrite(folder / "empty.tif", np.full((48, 64), 200, np.uint8))
+
+
+def _log():
+    """Boiling, with two calm minutes."""
+    time, rng = np.arange(300.0), np.random.default_rng(0)
+    calm, boiling = rng.normal(5, 0.02, time.size), rng.uniform(0, 2, time.size)
+    return {"time_s": time, "intensity": np.where(time // 60 % 2, calm, boiling)}
 
 
 def _footprints():

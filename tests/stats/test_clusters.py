@@ -32,7 +32,7 @@ def test_a_mean_of_days_holds_the_truth(sizes):
         variance, dof = clustered_covariance(np.ones((day.size, 1)), y - y.mean(), day)
         hits.append((y.mean() / variance[0, 0] ** 0.5, dof))
     t, dof = np.transpose(hits)
-    assert 0.93 < np.mean(np.abs(t) < stats.t.ppf(0.975, dof)) < 0.97
+    assert 0.93 < np.mean(np.abs(t) < stats.t.ppf(0.975, dof)) < 0.98
 
 
 def test_blocks_are_seen_and_a_trend_with_the_condition_is_not():

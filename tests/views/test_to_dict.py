@@ -104,6 +104,7 @@ SAME = {
     "quench synthetic/traces/quench_03.csv --quench-time-s 0": lambda: study.quench_from_file(
         "synthetic/traces/quench_03.csv", 0
     ),
+    "quench log.csv --find": lambda: study.quenches_from_file("log.csv"),
     f"read {MATRIX} --metadata": lambda: io.read_spectra(MATRIX),
     f"read {FILM}": lambda: study.summarise_film(FILM),
     "run synthetic --out results": lambda: reported("synthetic/campaign.toml", "results"),

@@ -176,7 +176,7 @@ def _of_series(
         options = options | {"correct_to_K": to_K, "beta_per_K": beta_per_K}
         return calibrate_mixture(levels, temperature, intensity, fluids, **options)
     else:
-        check_liquid_temperature(temperature_K)
+        check_liquid_temperature(np.array(temperature_K))
         if to_K is not None:
             intensity = _corrected(intensity, temperature_K, to_K, beta_per_K)
     fit = calibrate(levels, intensity, concentration_unit=unit, **options)
