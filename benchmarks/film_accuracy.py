@@ -5,6 +5,7 @@ python -m benchmarks.film_accuracy [FILMS [FIRST_SEED]]
 
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from fluorox.film.synthetic.stills import Appearance
 from fluorox.study.film.analysis import bubbles_from_film
 from fluorox.study.film.results import FilmOptions
 
+KINDS = ("side light", "mirror", "sliding", "merging", "wobble", "face on")
 TARGETS = {"frequency": 0.03, "diameter": 0.05, "velocity": 0.05}
 
 
@@ -54,6 +56,43 @@ def random_film(seed):
         appearance=look,
         seed=seed,
     )
+
+
+def hard_film(seed, kind):
+    """One of `KINDS`. Each has side light, jitter and wobble by chance as well."""
+    rng, film = np.random.default_rng([seed, 1]), random_film(seed)
+    size = film.sites[0].diameter_px
+    film = replace(
+        film,
+        light="side" if kind == "side light" or rng.random() < 0.5 else "back",
+        wobble=0.8 if kind == "wobble" else rng.choice([0, 0.3]),
+        jitter=rng.choice([0, 0.02]),
+        lift=max(film.lift, 0.8),
+    )
+    if kind == "mirror":
+        return replace(film, mirror=rng.uniform(0.4, 0.8), wall_px=int(1.5 * size), wall_drawn=True)
+    if kind == "sliding":
+        wider = film.shape[0], 2 * film.shape[1]
+        return replace(film, shape=wider, slide_px=rng.uniform(1, 1.8) * size)
+    if kind == "merging":
+        sites = tuple(replace(site, growth=min(site.growth, 0.6)) for site in film.sites)
+        return replace(film, sites=sites, merging=rng.uniform(0.35, 0.55), lag_frames=4)
+    if kind == "face on":
+        count, size, speed = rng.integers(4, 10), rng.uniform(10, 18), rng.uniform(2, 6)
+        sites = tuple(
+            BoilingSite(
+                (number + 0.5 + rng.uniform(-0.2, 0.2)) / count,
+                max(rng.uniform(10, 40), 2 * size / speed),
+                size * rng.uniform(0.8, 1.2),
+                speed,
+                rng.uniform(0.4, 0.8),
+                rng.uniform(0.1, 0.7),
+            )
+            for number in range(count)
+        )
+        shape, wobble = (200, int(count * size * 1.7)), film.wobble / 2
+        return replace(film, view="face", light="side", sites=sites, shape=shape, wobble=wobble)
+    return film
 
 
 def errors(film, found):

@@ -110,7 +110,8 @@ def build_app() -> typer.Typer:
             app.add_typer(group, name=found.name, short_help=summary, no_args_is_help=True)
         else:
             summary = (module.command.__doc__ or "").partition("\n")[0]
-            app.command(found.name, short_help=summary)(_completed(module.command))
+            parser = getattr(module, "Parser", None)
+            app.command(found.name, cls=parser, short_help=summary)(_completed(module.command))
     return app
 
 

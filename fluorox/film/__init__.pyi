@@ -8,3 +8,4 @@ from .synthetic.boiling import BoilingSite as BoilingSite
 from .synthetic.stills import Appearance as Appearance
 from .synthetic.stills import synthetic_scene as synthetic_scene
 from .timing import fps_from_timing_marks as fps_from_timing_marks
+from .tracking.table import track_bubbles as track_bubbles

@@ -19,7 +19,8 @@ def independent_blocks(sums: FloatArray, watched: FloatArray) -> FloatArray:
     variance = np.sum(residuals**2, axis=0)
     varies = variance > 1e-12 * np.sum(watched**2, axis=0)
     likeness = np.sum(residuals[1:] * residuals[:-1], axis=0)[varies] / variance[varies]
-    # The integrated autocorrelation time of a first-order autoregression, in blocks.
-    memory = np.max((1 + likeness) / (1 - likeness)) if varies.any() else np.inf
+    # The integrated autocorrelation time of a first-order autoregression, in blocks. Where the
+    # count never changes, the bubbles are the same ones, and sizes vary only by noise.
+    memory = np.max((1 + likeness) / (1 - likeness)) if varies.all() else np.inf
     count = next((n for n in (10, 5) if len(sums) / n >= 2 * memory), 1)
     return np.add.reduceat(sums, np.arange(count) * len(sums) // count)

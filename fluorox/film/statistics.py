@@ -144,8 +144,8 @@ def pooled_statistics(
         offset = measured(0.0, DIAMETER_U_PX, "position of the outline")
         mean, sauter = first / number + offset, third / second + offset
         covered = covered * (1 + 2 * offset * float(first.value / second.value))
-        if share := total[_ESTIMATED] / float(second.value):
-            factor = measured(1.0, ESTIMATE_U * share, "sizes without a clear edge")
+        if relative_u := estimate_u(total):
+            factor = measured(1.0, relative_u, "sizes without a clear edge")
             mean, sauter, covered = mean * factor, sauter * factor, covered * factor**2
     else:
         # None seen: the 95 % interval reaches the Poisson limit of three.
@@ -211,3 +211,9 @@ def _warnings(total: FloatArray, in_pixels: bool) -> tuple[str, ...]:
             f"depth. They are counted; the focus column tells them apart.",
         )
     return tuple(notes)
+
+
+def estimate_u(sums: FloatArray) -> float:
+    """The relative uncertainty in size that outlines without a clear edge bring, from the sums."""
+    total = np.reshape(sums, (-1, SUMS_LENGTH)).sum(axis=0)
+    return ESTIMATE_U * float(total[_ESTIMATED] / (total[_MOMENTS][2] or 1))

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from fluorox.views.base import Table, document, more_rows, pairs, tables, written
 from fluorox.views.records import attributes, raised, records
 
 if TYPE_CHECKING:
+    from fluorox.film.flicker.rhythms import SiteRhythms
     from fluorox.film.scoring import Score
     from fluorox.film.tracking.nucleation import Nucleation
+    from fluorox.film.tracking.table import TrackedBubbles
     from fluorox.study.film.results import FilmAnalysis
     from fluorox.study.film.summary import FilmSummary
     from fluorox.study.film.teaching import Teaching
@@ -93,16 +97,47 @@ def film_document(analysis: FilmAnalysis) -> dict[str, Any]:
     }
     if nucleation:
         entries |= _tracked(nucleation)
+        flags |= _tracking_flags(nucleation)
+    if rhythms := analysis.site_rhythms:
+        entries |= rhythms_document(rhythms)
         flags |= {
-            "no_frame_rate": nucleation.fps is None,
-            "no_sites": not nucleation.x_px.size,
-            "no_wall": nucleation.wall is None,
-            "no_heater_area": nucleation.site_density is None,
-            "no_departures": nucleation.departure_diameter_px is None,
-            "no_frequency": nucleation.departure_frequency_per_frame is None,
-            "no_free_bubbles": nucleation.rise_velocity_px_per_frame is None,
+            "no_frame_rate": rhythms.fps is None,
+            "no_rhythm": not rhythms.x_px.size or np.isnan(rhythms.frequency_per_frame.value).any(),
         }
     return entries | {"flags": raised(**flags)}
+
+
+@document
+def tracked_document(tracked: TrackedBubbles) -> dict[str, Any]:
+    found = tracked.nucleation
+    flags = raised(no_scale=found.scale is None, **_tracking_flags(found))
+    return {"count": tracked.track.size, **_tracked(found), "flags": flags}
+
+
+@document
+def rhythms_document(rhythms: SiteRhythms) -> dict[str, Any]:
+    fps, unknown = rhythms.fps, [None] * rhythms.x_px.size
+    points = records(
+        **{name: getattr(rhythms, name).tolist() for name in ("x_px", "y_px", "given")},
+        frequency=unknown if fps is None else rhythms.frequency,
+        tracked_frequency=unknown if fps is None else rhythms.tracked_per_frame * fps,
+        frequency_per_frame=rhythms.frequency_per_frame,
+    )
+    return {"site_rhythms": points}
+
+
+def _tracking_flags(found: Nucleation) -> dict[str, bool]:
+    return {
+        "no_frame_rate": found.fps is None,
+        "no_sites": not found.x_px.size,
+        "no_wall": found.wall is None,
+        "no_heater_area": found.site_density is None,
+        "no_departures": found.departure_diameter_px is None,
+        "no_frequency": found.departure_frequency_per_frame is None,
+        "no_free_bubbles": found.rise_velocity_px_per_frame is None,
+        "no_sliding": found.sliding_speed_px_per_frame is None,
+        "view_unknown": found.view is None,
+    }
 
 
 def _tracked(found: Nucleation) -> dict[str, Any]:
@@ -119,6 +154,8 @@ def _tracked(found: Nucleation) -> dict[str, Any]:
         "frequency_per_frame": found.frequency_per_frame,
         "waiting_time_frames": found.waiting_frames,
         "growth_time_frames": found.growth_frames,
+        "flicker_frequency": found.in_si(found.flicker_per_frame, time=-1),
+        "flicker_frequency_per_frame": found.flicker_per_frame,
         "growth_curve_px": found.growth_px.tolist(),
     }
     unknown = [None] * found.x_px.size
@@ -132,6 +169,8 @@ def _tracked(found: Nucleation) -> dict[str, Any]:
         "departure_diameter_px": found.departure_diameter_px,
         "departure_frequency_per_frame": found.departure_frequency_per_frame,
         "rise_velocity_px_per_frame": found.rise_velocity_px_per_frame,
+        **attributes(found, "view", "sliding_speed", "sliding_speed_px_per_frame"),
+        "site_density_px": found.site_density_px,
         "wall": vars(found.wall) if found.wall else None,
         "sites": records(**{key: unknown if c is None else c for key, c in columns.items()}),
     }
@@ -140,20 +179,52 @@ def _tracked(found: Nucleation) -> dict[str, Any]:
 @tables
 def film_tables(analysis: FilmAnalysis) -> list[Table]:
     shown = [pairs({"detector": str(analysis.settings.detector)} | analysis.summary())]
-    if (found := analysis.nucleation) and found.x_px.size:
-        length, per_px, time, per_frame = found.display_units()
-        header = ("site", "x, y (px)", "cycles", f"diameter ({length})", f"frequency (1/{time})")
-        rows = [
-            (
-                site,
-                f"{found.x_px[site]:.0f}, {found.y_px[site]:.0f}",
-                found.cycles[site],
-                found.diameter_px[site] * per_px,
-                found.frequency_per_frame[site] / per_frame,
-                found.waiting_frames[site] * per_frame,
-            )
-            for site in range(min(found.x_px.size, _MOST_SITES_SHOWN))
-        ]
-        more = more_rows(found.x_px.size - _MOST_SITES_SHOWN, "sites_csv")
-        shown.append(Table((*header, f"waiting time ({time})"), rows, more))
-    return shown
+    shown += _site_tables(analysis.nucleation) if analysis.nucleation else []
+    return shown + (rhythms_tables(analysis.site_rhythms) if analysis.site_rhythms else [])
+
+
+@tables
+def tracked_tables(tracked: TrackedBubbles) -> list[Table]:
+    return [pairs(tracked.summary()), *_site_tables(tracked.nucleation)]
+
+
+@tables
+def rhythms_tables(rhythms: SiteRhythms) -> list[Table]:
+    unit, rate = ("1/frame", 1.0) if rhythms.fps is None else ("1/s", rhythms.fps)
+    columns = {f"frequency by flicker ({unit})": rhythms.frequency_per_frame * rate}
+    if np.isfinite(rhythms.tracked_per_frame.value).any():
+        columns["by tracking"] = rhythms.tracked_per_frame * rate
+    rows = [
+        (
+            "given" if rhythms.given[n] else "found",
+            f"{rhythms.x_px[n]:.0f}, {rhythms.y_px[n]:.0f}",
+            *(column[n] for column in columns.values()),
+        )
+        for n in range(min(rhythms.x_px.size, _MOST_SITES_SHOWN))
+    ]
+    more = more_rows(rhythms.x_px.size - _MOST_SITES_SHOWN, "json")
+    return [Table(("point", "x, y (px)", *columns), rows, more)] if rows else []
+
+
+def _site_tables(found: Nucleation) -> list[Table]:
+    if not found.x_px.size:
+        return []
+    length, per_px, time, per_frame = found.display_units()
+    columns = {
+        f"diameter ({length})": found.diameter_px * per_px,
+        f"frequency (1/{time})": found.frequency_per_frame / per_frame,
+    }
+    if (flicker := found.flicker_per_frame) is not None and np.isfinite(flicker.value).any():
+        columns["by flicker"] = flicker / per_frame
+    columns[f"waiting time ({time})"] = found.waiting_frames * per_frame
+    rows = [
+        (
+            site,
+            f"{found.x_px[site]:.0f}, {found.y_px[site]:.0f}",
+            found.cycles[site],
+            *(column[site] for column in columns.values()),
+        )
+        for site in range(min(found.x_px.size, _MOST_SITES_SHOWN))
+    ]
+    more = more_rows(found.x_px.size - _MOST_SITES_SHOWN, "sites_csv")
+    return [Table(("site", "x, y (px)", "cycles", *columns), rows, more)]

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from fluorox.cli import options
 from fluorox.cli.film_options import Channel, RawSize
@@ -16,6 +17,22 @@ if TYPE_CHECKING:
     from fluorox.stats.uncertain import Uncertain
 
 Points = tuple[float, float, float, float] | None
+_SITE = "--site-px"
+
+
+class Parser(TyperCommand):
+    """Typer has no option that repeats and takes two numbers, so each number gets the flag."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        words: list[str] = []
+        for n, word in enumerate(args):
+            after_x = (n > 1 and args[n - 2] == _SITE) or (
+                n and args[n - 1].startswith(f"{_SITE}=")
+            )
+            words += [_SITE, word] if after_x and not word.startswith("--") else [word]
+        if 2 * sum(w.startswith(_SITE) for w in args) != sum(w.startswith(_SITE) for w in words):
+            raise typer.BadParameter("give two numbers, X and Y.", ctx, param_hint=_SITE)
+        return super().parse_args(ctx, words)
 
 
 def _clip_name(path: Path | None) -> Path | None:
@@ -81,6 +98,21 @@ def command(
     area: Annotated[
         float | None, number("--heater-area-mm2", "The area in view, for the density of sites.")
     ] = None,
+    view: Annotated[
+        str | None,
+        typer.Option(metavar="side|face", help="How the heater is seen; else it is found."),
+    ] = None,
+    sites: Annotated[
+        list[float] | None,
+        typer.Option(
+            "--site-px",
+            metavar="X Y",
+            help="The frequency of the brightness here, with no tracking (repeats).",
+        ),
+    ] = None,
+    find_rhythms: Annotated[
+        bool, typer.Option("--find-rhythms", help="Find such points, by their periodic flicker.")
+    ] = False,
     workers: Annotated[int, typer.Option(metavar="N", help="Processes to share the frames.")] = 1,
     scheduler: Annotated[
         str | None, typer.Option(metavar="URL", help="Work on the Dask cluster at this address.")
@@ -139,6 +171,9 @@ def command(
         heater_area_m2=None if area is None else area / 1e6,
         keep_still=keep_still,
         warnings=notes,
+        view=view,  # type: ignore[arg-type]
+        site_px=list(zip(sites[::2], sites[1::2], strict=True)) if sites else (),
+        find_rhythms=find_rhythms,
         channel=channel,
         raw_size_px=raw_size,
     )

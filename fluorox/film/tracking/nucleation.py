@@ -8,16 +8,20 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from fluorox.core.notices import Notice, Notices
 from fluorox.core.result import Result
 from fluorox.film.statistics import DIAMETER_U_PX
+from fluorox.film.tracking.doubts import of_cycles, of_view
+from fluorox.film.tracking.lives import Lives
 from fluorox.film.tracking.rhythm import distinct, mean_of_bubbles, site_rhythm
-from fluorox.film.tracking.sites import Wall, find_sites
-from fluorox.stats.arrays import FloatArray, name_some
+from fluorox.film.tracking.sites import Sites, find_sites
+from fluorox.film.tracking.viewpoint import Viewpoint
+from fluorox.film.tracking.wall import Wall, along
+from fluorox.stats.arrays import BoolArray, FloatArray
 from fluorox.stats.inputs import measured
 from fluorox.stats.uncertain import Uncertain, stack
 
 _BINS = 30
+_FOLLOWER = 0.65  # of a site's usual diameter
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,8 @@ class Nucleation(Result):
 
     For `footprints`, a cycle ends when the dry spot vanishes, and a site's diameter is that of the
     spot at its largest. `growth_px` is each site's mean diameter at tenths of its growth time.
+    `view` is "side", "face", or None where the film does not show which. `flicker_per_frame` is
+    each site's frequency by its brightness alone, where the frames were at hand.
     Properties in SI units are None without the scale or the frame rate that they need.
     """
 
@@ -55,6 +61,10 @@ class Nucleation(Result):
     diameters_px: Histogram
     velocities_px_per_frame: Histogram
     warnings: tuple[str, ...] = ()
+    view: Viewpoint | None = None
+    sliding_speed_px_per_frame: Annotated[Uncertain | None, "px/frame"] = None
+    site_density_px: Annotated[Uncertain | None, "1/px2"] = None
+    flicker_per_frame: Annotated[Uncertain | None, "1/frame"] = None
 
     @property
     def departure_frequency_per_frame(self) -> Uncertain | None:
@@ -77,6 +87,11 @@ class Nucleation(Result):
         """The mean over the free bubbles, along their common direction, in m/s."""
         return self.in_si(self.rise_velocity_px_per_frame, length=1, time=-1)
 
+    @property
+    def sliding_speed(self) -> Uncertain | None:
+        """The mean over the bubbles that slide along the heater, in m/s."""
+        return self.in_si(self.sliding_speed_px_per_frame, length=1, time=-1)
+
     def in_si(self, item: Uncertain | None, length: int = 0, time: int = 0) -> Uncertain | None:
         """A quantity in pixels and frames, to the given powers, in metres and seconds."""
         for unit, power in ((self.scale, length), (self.fps, -time)):
@@ -91,18 +106,22 @@ class Nucleation(Result):
 
     def summary(self) -> dict[str, Any]:
         length, per_px, time, per_frame = self.display_units()
+        rise = None if self.view == "face" else self.rise_velocity_px_per_frame
         rows = {
             f"departure diameter ({length})": (self.departure_diameter_px, per_px),
             f"departure frequency (1/{time})": (self.departure_frequency_per_frame, 1 / per_frame),
-            f"rise velocity ({length}/{time})": (
-                self.rise_velocity_px_per_frame,
+            f"rise velocity ({length}/{time})": (rise, per_px / per_frame),
+            f"sliding speed ({length}/{time})": (
+                self.sliding_speed_px_per_frame,
                 per_px / per_frame,
             ),
             f"sites per {length} of wall": (self.sites_per_length_px, 1 / per_px),
             "sites per cm²": (self.site_density, 1e-4),
+            "sites per Mpx": (self.site_density_px if self.site_density is None else None, 1e6),
         }
         known = {label: v * factor for label, (v, factor) in rows.items() if v is not None}
-        return {"tracks": self.tracks, "sites": self.x_px.size, **known}
+        view = {"side": "from the side", "face": "face on", None: "unknown"}[self.view]
+        return {"view of the heater": view, "tracks": self.tracks, "sites": self.x_px.size, **known}
 
     def _columns(self) -> dict[str, Any]:
         diameter = "footprint_diameter" if self.footprints else "departure_diameter"
@@ -119,6 +138,8 @@ class Nucleation(Result):
             "frequency{}_Hz": self.in_si(self.frequency_per_frame, time=-1),
             "waiting_time{}_s": self.in_si(self.waiting_frames, time=1),
             "growth_time{}_s": self.in_si(self.growth_frames, time=1),
+            "flicker_frequency{}_per_frame": self.flicker_per_frame,
+            "flicker_frequency{}_Hz": self.in_si(self.flicker_per_frame, time=-1),
         }
         return {name: column for name, column in columns.items() if column is not None}
 
@@ -133,27 +154,53 @@ def measure_nucleation(
     scale: Uncertain | None = None,
     fps: Uncertain | None = None,
     heater_area_m2: Uncertain | None = None,
+    view: Viewpoint | None = None,
+    measured_area_px2: float | None = None,
+    picture: np.ndarray | None = None,
+    outline_u: float = 0.0,
 ) -> Nucleation:
-    """From the rows of a `Tracker`, whose `site` it fills in. `box` is (x, y, width, height)."""
-    places, tracks["site"], wall = find_sites(tracks, wall, footprints=footprints)
+    """From the rows of a `Tracker`, whose `site` it fills in. `box` is (x, y, width, height).
+
+    A `picture` of the view helps to find the wall. `outline_u` is the detector's relative
+    uncertainty in size, where it is more than that of an edge.
+    """
+    lives = Lives(tracks, footprints)
+    sites = find_sites(lives, box, wall, view=view, footprints=footprints, picture=picture)
+    places, tracks["site"], wall = sites.places, sites.labels, sites.wall
     if footprints:
         over = (tracks["last_frame"] < last_frame) & (tracks["merged_into"] < 0)
         end, size = np.where(over, tracks["lost_frame"] + 0.5, np.nan), tracks["grown_diameter_px"]
     else:
-        end, size = tracks["departure_frame"], tracks["departure_diameter_px"]
-    done = np.flatnonzero((tracks["site"] >= 0) & np.isfinite(end))
+        end = np.where(sites.lifting, np.nan, tracks["departure_frame"])
+        size = tracks["departure_diameter_px"]
+        size = np.where(sites.lifting, np.fmax(lives.typical, size), size)
+    followers = _followers(lives, sites)
+    done = np.flatnonzero((sites.labels >= 0) & np.isfinite(end) & ~followers)
     done = done[np.argsort(end[done], kind="stable")]
-    by_site = [done[tracks["site"][done] == site] for site in range(places.size)]
+    by_site = [done[sites.labels[done] == site] for site in range(places.size)]
     by_site = [rows[distinct(tracks["seen_frame"][rows], end[rows])] for rows in by_site]
     rhythms = [site_rhythm(tracks[rows], end[rows]) for rows in by_site]
     frequency, growth = stack(r.frequency for r in rhythms), stack(r.growth for r in rhythms)
+    lifting = np.flatnonzero(sites.lifting)
+    sized = [np.r_[rows, lifting[sites.labels[lifting] == n]] for n, rows in enumerate(by_site)]
 
     outline = measured(0.0, DIAMETER_U_PX, "position of the outline")
-    sizes = size[np.concatenate([done[:0], *by_site])]
-    speeds = np.zeros(0) if footprints else _speeds(tracks)
-    departure = mean_of_bubbles(sizes) + outline if sizes.size and not footprints else None
+    estimate = measured(1.0, outline_u, "sizes without a clear edge") if outline_u else 1.0
+    sizes = size[np.concatenate([done[:0], *sized])]
+    speeds = np.zeros(0) if footprints else _speeds(tracks[~sites.mirrored])
+    slides = speeds if sites.view == "face" else _slides(tracks, lives, sites)
+    departure = None if footprints or not sizes.size else mean_of_bubbles(sizes)
     count = measured(places.size, np.sqrt(max(places.size, 1)), "counting of sites")
     length = wall.visible(box).size if wall else 0
+    in_view = count / measured_area_px2 if measured_area_px2 and sites.view == "face" else None
+    if heater_area_m2 is not None:
+        density = count / heater_area_m2
+    else:
+        density = None if in_view is None or scale is None else in_view / scale**2
+    missed = [rhythm.missed for rhythm in rhythms]
+    cycles = np.array([rows.size for rows in by_site], int)
+    said = of_cycles(sites, lives, followers, cycles, frequency, growth, missed)
+    said += of_view(sites, lives, given=view is not None or footprints)
     return Nucleation(
         footprints=footprints,
         scale=scale,
@@ -161,21 +208,44 @@ def measure_nucleation(
         wall=wall,
         x_px=places.real,
         y_px=places.imag,
-        cycles=np.array([rows.size for rows in by_site], int),
-        diameter_px=stack(mean_of_bubbles(size[rows]) for rows in by_site) + outline,
+        cycles=cycles,
+        diameter_px=stack(mean_of_bubbles(size[rows]) for rows in sized) * estimate + outline,
         frequency_per_frame=frequency,
         waiting_frames=stack(rhythm.waiting for rhythm in rhythms),
         growth_frames=growth,
         growth_px=np.array([_curve(tracks[rows]) for rows in by_site]),
         tracks=tracks.size,
-        departure_diameter_px=departure,
+        departure_diameter_px=None if departure is None else departure * estimate + outline,
         rise_velocity_px_per_frame=mean_of_bubbles(speeds) if speeds.size else None,
         sites_per_length_px=count / length if length else None,
-        site_density=None if heater_area_m2 is None else count / heater_area_m2,
+        site_density=density,
         diameters_px=_histogram(sizes),
         velocities_px_per_frame=_histogram(speeds),
-        warnings=_warnings(tracks, done.size, frequency, growth, [r.missed for r in rhythms]),
+        warnings=tuple(said),
+        view=sites.view,
+        sliding_speed_px_per_frame=mean_of_bubbles(slides) if slides.size else None,
+        site_density_px=in_view,
     )
+
+
+def _followers(lives: Lives, sites: Sites) -> BoolArray:
+    """Small bubbles that never got away from their site: the one before swallowed them."""
+    usual = np.zeros(sites.places.size + 1)
+    for site in range(sites.places.size):
+        if (flown := lives.size[lives.flew & (sites.labels == site)]).size:
+            usual[site] = np.median(flown)
+    return ~lives.flew & (lives.size < _FOLLOWER * usual[sites.labels])
+
+
+def _slides(tracks: np.ndarray, lives: Lives, sites: Sites) -> FloatArray:
+    """In a side view, the speeds along the wall of the bubbles that leave their sites that way."""
+    if sites.wall is None:
+        return np.zeros(0)
+    own = tracks[lives.flew & (sites.labels >= 0)]
+    leaving = own["leaving_vx_px_per_frame"] + 1j * own["leaving_vy_px_per_frame"]
+    sideways = abs(along(leaving, 1j * sites.wall.normal))
+    sliding = abs(along(leaving, sites.wall.normal)) < 0.35 * sideways
+    return sideways[sliding] if 4 * sliding.sum() > sliding.size else np.zeros(0)
 
 
 def _speeds(tracks: np.ndarray) -> FloatArray:
@@ -199,47 +269,3 @@ def _histogram(values: np.ndarray) -> Histogram:
     span = (min(values.min(), 0), 1.1 * max(values.max(), 1e-3)) if values.size else (0, 1)
     counts, edges = np.histogram(values.astype(float), _BINS, span)
     return Histogram(edges, counts.astype(float))
-
-
-def _warnings(
-    tracks: np.ndarray, ended: int, frequency: Uncertain, growth: Uncertain, missed: list[int]
-) -> tuple[str, ...]:
-    if not missed:
-        text = "No nucleation site was found, so there is no departure diameter or frequency."
-        return (Notice("no_sites", text),)
-    notes = Notices()
-    for code, sites, text in (
-        (
-            "site_without_frequency",
-            np.isnan(frequency.value),
-            "fewer than two bubbles were seen to leave; it has no frequency",
-        ),
-        (
-            "unseen_departures",
-            np.array(missed) > 0,
-            "gaps in a steady beat were counted as departures that went unseen",
-        ),
-        (
-            "unresolved_growth",
-            growth.value < 2,
-            "growth takes under two frames; film faster to resolve it",
-        ),
-    ):
-        if sites.any():
-            notes.add(code, f"At {name_some('site', np.flatnonzero(sites), 8)}, {text}.")
-    begun = np.count_nonzero(tracks["site"] >= 0)
-    if begun - len(missed) > 1.5 * ended:
-        notes.add(
-            "lost_at_sites",
-            f"Of {begun} bubbles at the sites, only {ended} were followed until they left; the "
-            "rest merged, collapsed or were lost. The frequencies may be too low.",
-        )
-    # Weighted by length, since scraps of tracks are many but say little.
-    points = np.where(tracks["first_frame"] > 0, tracks["points"], 0)
-    if (traced := points[tracks["site"] >= 0].sum() / max(points.sum(), 1)) < 0.5:
-        notes.add(
-            "few_traced",
-            f"Only {100 * traced:.0f} % of the new bubbles were traced back to a site. The rest "
-            "came from outside the view or a crowd, so the sites and frequencies are rough.",
-        )
-    return tuple(notes)

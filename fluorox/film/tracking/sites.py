@@ -1,61 +1,31 @@
 """Where bubbles are born, and the wall that those places lie on. Points are x + iy, in pixels."""
 
 from dataclasses import dataclass
-from typing import Annotated, Self
 
 import numpy as np
 import scipy
 
-from fluorox.core.errors import InputError
-from fluorox.stats.arrays import FloatArray, IntArray
+from fluorox.film.tracking.lives import Lives, weighted_quantile
+from fluorox.film.tracking.viewpoint import Viewpoint, guess_view, inside
+from fluorox.film.tracking.wall import Wall, along, edge_near, line_through, middle
+from fluorox.stats.arrays import BoolArray, IntArray
 
 
-@dataclass(frozen=True)
-class Wall:
-    """A straight wall through a point, with the unit normal that points into the liquid."""
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """`labels` is each track's site, or −1. `mirrored` tracks are behind the wall.
 
-    x_px: Annotated[float, "px"]
-    y_px: Annotated[float, "px"]
-    normal_x: float
-    normal_y: float
-    given: bool = False
+    A `lifting` track stands in for a site's departures, in a film too short for a whole life.
+    `level` says whether more than the bubbles' own direction set that of the wall.
+    """
 
-    @classmethod
-    def through(cls, ends: tuple[float, float, float, float], shape: tuple[int, int]) -> Self:
-        """From (x1, y1, x2, y2). The liquid is on the side that has more of the frame."""
-        first, second = complex(*ends[:2]), complex(*ends[2:])
-        if first == second or not np.isfinite(ends).all():
-            raise InputError("the wall needs two different points: x1, y1, x2 and y2, in pixels.")
-        normal = 1j * (second - first) / abs(second - first)
-        middle = _along(complex(shape[1] - 1, shape[0] - 1) / 2 - first, normal)
-        if abs(middle) > (abs(normal.real) * shape[1] + abs(normal.imag) * shape[0]) * 0.55:
-            raise InputError(
-                f"the wall through {ends} misses the frame of {shape[1]} × {shape[0]} pixels. "
-                "Give x1, y1, x2 and y2 from the top left corner."
-            )
-        normal *= 1 if middle >= 0 else -1
-        return cls(first.real, first.imag, normal.real, normal.imag, given=True)
-
-    @property
-    def normal(self) -> complex:
-        return complex(self.normal_x, self.normal_y)
-
-    def height(self, points: np.ndarray) -> FloatArray:
-        """Distance into the liquid."""
-        return _along(points - complex(self.x_px, self.y_px), self.normal)
-
-    def visible(self, box: tuple[int, int, int, int]) -> np.ndarray:
-        """Points a pixel apart along the wall, within (x, y, width, height)."""
-        left, top, width, height = box
-        middle = complex(left + (width - 1) / 2, top + (height - 1) / 2)
-        steps = np.arange(-width - height, width + height) + 0.25
-        points = -self.height(np.array(middle)) * self.normal + 1j * self.normal * steps
-        # A wall at the frame's edge may have been placed just outside it.
-        margin = 0.1 * max(width, height)
-        inside = (abs(points.real) < width / 2 + margin * abs(self.normal_x)) & (
-            abs(points.imag) < height / 2 + margin * abs(self.normal_y)
-        )
-        return middle + points[inside]
+    places: np.ndarray
+    labels: IntArray
+    wall: Wall | None
+    view: Viewpoint | None
+    mirrored: BoolArray
+    lifting: BoolArray
+    level: bool = True
 
 
 @dataclass(frozen=True)
@@ -65,69 +35,74 @@ class _Cluster:
     size: float
     grows: bool
     flights: int  # bubbles that were followed well away from it
+    under_plume: bool = False
 
 
 def find_sites(
-    tracks: np.ndarray, wall: Wall | None = None, *, footprints: bool = False
-) -> tuple[np.ndarray, IntArray, Wall | None]:
-    """The places of the sites, each track's site (or −1), and the wall if it is given or found.
-
-    A site is where bubbles grow while they stay put. If they appear full-grown instead, it is
-    where they keep appearing, at the upstream end of the view.
-    """
-    labels = np.full(tracks.size, -1, np.intp)
-    first, grown = (tracks[f"{n}_x_px"] + 1j * tracks[f"{n}_y_px"] for n in ("first", "grown"))
-    start, attached = tracks["first_diameter_px"], tracks["attached_points"]
-    size = np.fmax(tracks["grown_diameter_px"], tracks["departure_diameter_px"])
-    gain = tracks["grown_diameter_px"] - start
-    grew = (attached >= 2) & (gain > 0.5) & (size > 1.2 * start + 0.5)
-    grew_clearly = grew & (attached >= 6) & (size > 1.5 * start + 2) & (not footprints)
-    appears = (tracks["first_frame"] > 0) | (attached >= 3)
-    velocity = tracks["vx_px_per_frame"] + 1j * tracks["vy_px_per_frame"]
-    flight = np.nan_to_num(velocity * (tracks["lost_frame"] - tracks["departure_frame"]))
-    flew = appears & (abs(flight) > size + 5) & (not footprints)
-    rows = np.flatnonzero(grew | (appears & (np.isfinite(tracks["departure_frame"]) | footprints)))
-    if not rows.size:
-        return first[:0], labels, wall
-
-    # Noise can seem to grow, but it does not fly away. So bubbles that flew set the standard.
-    sure = np.flatnonzero(flew) if flew.any() else rows
-    reach = max(3.0, 0.35 * float(np.median(size[sure])))
-    rising = sure[grew[sure]]
-    lean = 0j  # the centre leaves the foot by all of the radius for a sphere, by none for a dome
-    if rising.size > 0.15 * sure.size and not footprints:
-        lean = _middle(2 * (grown - first)[rising] / gain[rising])
-        lean /= max(abs(lean), 1)
-    direction = wall.normal if wall else complex(lean if abs(lean) > 0.4 else flight.sum()) or -1j
-    normal, origin = direction / abs(direction), first - lean * start / 2
+    lives: Lives,
+    box: tuple[int, int, int, int],
+    wall: Wall | None = None,
+    *,
+    view: Viewpoint | None = None,
+    footprints: bool = False,
+    picture: np.ndarray | None = None,
+) -> Sites:
+    """A site is where bubbles grow while they stay put, or where they keep appearing."""
+    leans = lives.lean is not None and abs(lives.lean) > 0.4
+    direction = wall.normal if wall else (lives.lean if leans else lives.onward) or -1j
+    normal, level = direction / abs(direction), True
+    wanted = (lives.grew | (lives.appears & lives.left)) & ~lives.backward
     if wall is not None:
-        rows = rows[wall.height(origin[rows]) < size[rows] + 3]
+        wanted &= wall.height(lives.origin) < lives.size + 3
+    clusters = _clusters(lives, np.flatnonzero(wanted), normal, footprints)
 
+    if footprints or wall:
+        view = "face" if footprints else "side"
+    if not footprints:
+        clusters = _unshadowed(clusters, normal)
+        proven = [c for c in clusters if c.flights >= 2 and c.grows]
+        proven = proven or [c for c in clusters if c.flights >= 2 and _interior(c, lives, box)]
+        view = view or guess_view(lives, _weighted(proven), normal, box, picture)
+        if view == "face":
+            clusters = _on_the_face(clusters, lives, normal, box)
+        else:
+            clusters = _with_plumes(clusters, lives, normal)
+            clusters, wall, level = _on_the_wall(clusters, lives, normal, wall, picture)
+            if clusters and not any(c.grows and c.flights >= 2 for c in clusters):
+                view = "side"
+
+    sideways = abs(normal.imag) >= abs(normal.real)
+    clusters.sort(key=lambda cluster: cluster.place.real if sideways else cluster.place.imag)
+    labels, lifting = np.full(wanted.size, -1, np.intp), np.zeros(wanted.size, bool)
+    for label, cluster in enumerate(clusters):
+        labels[cluster.members], lifting[cluster.members] = label, cluster.under_plume
+    mirrored = lives.behind(wall) if wall and not footprints else np.zeros(wanted.size, bool)
+    labels[mirrored] = -1
+    places = np.array([cluster.place for cluster in clusters], complex)
+    return Sites(places, labels, wall, view, mirrored, lifting & ~mirrored, level)
+
+
+def _clusters(lives: Lives, rows: IntArray, normal: complex, footprints: bool) -> list[_Cluster]:
+    if not rows.size:
+        return []
+    flew, grew, origin = lives.flew, lives.grew, lives.origin
+    reach = max(3.0, 0.35 * float(np.median(lives.size[flew if flew.any() else rows])))
     clusters = []
     for group in _groups(origin[rows], reach):
         members = rows[group]
         best = members[flew[members]] if flew[members].any() else members
+        if not footprints and lives.resumed[best].mean() > 0.5:
+            continue
         growers = best[grew[best]]
-        repeated = growers.size > 1 and attached[growers].sum() > 5
-        grows = 3 * growers.size >= best.size and (repeated or grew_clearly[growers].any())
-        place, typical = _middle(origin[growers if grows else best]), float(np.median(size[best]))
-        aside = abs(_along(origin[best] - place, 1j * normal))
+        repeated = growers.size > 1 and lives.attached[growers].sum() > 5
+        grows = 3 * growers.size >= best.size and (repeated or lives.grew_clearly[growers].any())
+        place = middle(origin[growers if grows else best])
+        aside = abs(along(origin[best] - place, 1j * normal))
         tight = footprints or np.quantile(aside, 0.7) < max(1.0, 0.25 * reach)
         if grows or (tight and best.size >= 3):
+            typical = float(np.median(lives.size[best]))
             clusters.append(_Cluster(place, members, typical, grows, int(flew[members].sum())))
-
-    if not footprints:
-        clusters, wall = _on_the_wall(_unshadowed(clusters, normal), normal, wall)
-    if wall and not any(cluster.grows for cluster in clusters):
-        # Of bubbles that drift into view anywhere, a few will do so at one place by chance.
-        arrivals = np.count_nonzero(flew & (abs(wall.height(origin)) < size))
-        if sum(cluster.flights for cluster in clusters) < 0.6 * arrivals:
-            clusters, wall = [], wall if wall.given else None
-    sideways = abs(normal.imag) >= abs(normal.real)
-    clusters.sort(key=lambda cluster: cluster.place.real if sideways else cluster.place.imag)
-    for label, cluster in enumerate(clusters):
-        labels[cluster.members] = label
-    return np.array([cluster.place for cluster in clusters], complex), labels, wall
+    return clusters
 
 
 def _groups(points: np.ndarray, reach: float) -> list[IntArray]:
@@ -159,20 +134,91 @@ def _unshadowed(clusters: list[_Cluster], normal: complex) -> list[_Cluster]:
     return kept
 
 
+def _weighted(clusters: list[_Cluster]) -> np.ndarray:
+    """Their places, each repeated by its bubbles, so that a stray pair counts for little."""
+    return np.array([c.place for c in clusters for _ in range(np.clip(c.flights, 1, 6))], complex)
+
+
+def _interior(cluster: _Cluster, lives: Lives, box: tuple[int, int, int, int]) -> bool:
+    """A train from a site out of view enters at one place too, but that is at the edge."""
+    return bool(inside(np.array(cluster.place), box, cluster.size + 2 * lives.usual_speed))
+
+
+def _on_the_face(
+    clusters: list[_Cluster], lives: Lives, normal: complex, box: tuple[int, int, int, int]
+) -> list[_Cluster]:
+    """With no line to hold a site to, it must have let a bubble go."""
+    seeded = np.flatnonzero(lives.seeded & ~lives.grew_clearly)
+    for group in _groups(lives.first[seeded], max(3.0, 0.6 * lives.usual_size)):
+        if (members := seeded[group]).size >= 2:
+            size = float(np.median(lives.size[members]))
+            clusters = [*clusters, _Cluster(middle(lives.first[members]), members, size, False, 2)]
+
+    def is_site(cluster: _Cluster) -> bool:
+        if cluster.grows and lives.grew_clearly[cluster.members].any():
+            return cluster.flights > 0
+        return cluster.flights >= 2 and _interior(cluster, lives, box)
+
+    return _unshadowed(list(filter(is_site, clusters)), normal)
+
+
+def _with_plumes(clusters: list[_Cluster], lives: Lives, normal: complex) -> list[_Cluster]:
+    """Where no bubble was followed from birth to flight, a site is under a plume of free ones.
+
+    Large bubbles merge and wobble there, so no one track is trusted to show it.
+    """
+    size = lives.usual_size
+    if any(c.flights >= 2 or (c.flights and c.grows and c.size > 0.5 * size) for c in clusters):
+        return clusters
+    free = lives.travels & (lives.typical > 0.5 * size) & (along(lives.flight, normal) > 0)
+    held = ~free & (lives.typical > 0.4 * size) & (lives.points >= 5)
+    feet = (lives.grown - normal * (lives.start + lives.gain) / 2) / normal
+    rise = along(lives.last - lives.first, normal)
+    weights = lives.points * lives.typical**2
+    for row in sorted(np.flatnonzero(free), key=lambda row: feet[row].real):
+        below = (feet[row] - feet).real
+        lane = held & (below > 0) & (abs((feet[row] - feet).imag) < 0.5 * size + 0.1 * below)
+        if not np.any(
+            lane & ((lives.swell > 0.2 * lives.start) | lives.grew | (rise > 0.2 * size))
+        ):
+            continue
+        # Some have lifted off, so the wall is under the lower ones.
+        lowest = weighted_quantile(feet.real, weights * lane, 0.25)
+        foot = complex(lowest, weighted_quantile(feet.imag, weights * lane))
+        lifting = lane & (abs(feet - foot) < size) & (rise > 0.15 * lives.typical)
+        lifting &= lives.typical > 0.6 * lives.typical[row]
+        seen = int(np.argmax(weights * lifting)) if lifting.any() else row
+        clusters = [c for c in clusters if abs((c.place / normal - foot).imag) > size]
+        clusters.append(_Cluster(foot * normal, np.array([seen]), size, True, 1, True))
+        held &= abs((feet - foot).imag) > size
+    return clusters
+
+
 def _on_the_wall(
-    clusters: list[_Cluster], normal: complex, wall: Wall | None
-) -> tuple[list[_Cluster], Wall | None]:
+    clusters: list[_Cluster],
+    lives: Lives,
+    normal: complex,
+    wall: Wall | None,
+    picture: np.ndarray | None,
+) -> tuple[list[_Cluster], Wall | None, bool]:
     """Away from the wall's line only repeated growth makes a site, as on a heater seen aslant."""
-    proven = [c for c in clusters if c.flights >= 2] or [c for c in clusters if c.grows]
-    if not proven:
-        return [], wall
+    proven = [c for c in clusters if c.flights >= 2 or c.under_plume]
+    if not (proven := proven or [c for c in clusters if c.grows]):
+        return [], wall, True
     founders = [c for c in proven if c.grows]
     if not founders:
-        lowest = min(_along(c.place, normal) for c in proven)
-        founders = [c for c in proven if _along(c.place, normal) < lowest + c.size]
+        lowest = min(along(c.place, normal) for c in proven)
+        founders = [c for c in proven if along(c.place, normal) < lowest + c.size]
     size = float(np.median([c.size for c in founders]))
-    places = np.array([c.place for c in founders])
-    line = wall or _line(places, normal, 3 * size)
+    places = _weighted(founders)
+    line, level = (wall, True) if wall else line_through(places, normal, size)
+    if not level and lives.onward:  # bubbles that slide off lean that way too
+        other, level = line_through(places, lives.onward / abs(lives.onward), size)
+        line = other if level else line
+    if not wall and picture is not None and (len(founders) < 3 or not level):
+        edge = edge_near(line, picture, size)
+        if edge and np.all(abs(edge.height(places)) < size):
+            line, level = edge, True
     straight = wall or np.mean(abs(line.height(places)) < size) > 0.7
 
     def belongs(cluster: _Cluster) -> bool:
@@ -180,25 +226,18 @@ def _on_the_wall(
         if cluster.flights < 2:
             return bool(cluster.grows and cluster.size > 0.4 * size and (wall or height < 0.3))
         elsewhere = cluster.grows and cluster.flights >= (3 if straight else 2)
-        return bool(wall or height < 0.75 or elsewhere)
+        # Dirt in a site's train breaks each track at one place, and they seem to grow there.
+        aside = abs(
+            along(places[abs(line.height(places)) < 0.7 * size] - cluster.place, 1j * line.normal)
+        )
+        return bool(
+            wall or height < 0.75 or (elsewhere and not (straight and np.any(aside < size)))
+        )
 
     kept = list(filter(belongs, clusters))
-    return kept, wall or (line if straight and kept else None)
-
-
-def _line(places: np.ndarray, normal: complex, least_span: float) -> Wall:
-    """Theil and Sen's line, which strays do not tilt; square to `normal` for close places."""
-    spans = (places[:, None] - places).ravel() / (1j * normal)
-    spans = spans[spans.real > least_span]
-    if spans.size and abs(tilt := np.median(np.angle(spans))) < 0.5:
-        normal *= complex(np.exp(1j * tilt))
-    middle = _middle(places / normal) * normal
-    return Wall(middle.real, middle.imag, normal.real, normal.imag)
-
-
-def _along(vectors: np.ndarray | complex, direction: complex) -> FloatArray:
-    return np.real(vectors * direction.conjugate())
-
-
-def _middle(points: np.ndarray) -> complex:
-    return complex(np.median(points.real), np.median(points.imag))
+    if (wall or straight) and not any(cluster.grows for cluster in kept):
+        # Of bubbles that drift into view anywhere, a few will do so at one place by chance.
+        arrivals = np.count_nonzero(lives.flew & (abs(line.height(lives.origin)) < lives.size))
+        if sum(cluster.flights for cluster in kept) < 0.6 * arrivals:
+            kept = []
+    return kept, wall or (line if straight and kept else None), level

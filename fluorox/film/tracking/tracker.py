@@ -11,6 +11,8 @@ from fluorox.stats.arrays import BoolArray, FloatArray, IntArray
 GROWTH_STAGES = np.arange(1, 11) / 10  # fractions of the growth time at which a curve is kept
 LEAST_POINTS = 3
 _MOST_POINTS = 4096
+_SPIKE = 0.3  # of the diameter: a brief jump in size or place that no bubble makes
+_TURN = 0.6  # radians
 
 TRACK = np.dtype(
     [
@@ -22,6 +24,9 @@ TRACK = np.dtype(
         *((name, np.float32) for name in ("grown_x_px", "grown_y_px", "grown_diameter_px")),
         ("departure_diameter_px", np.float32),
         *((name, np.float32) for name in ("vx_px_per_frame", "vy_px_per_frame")),
+        *((name, np.float32) for name in ("last_x_px", "last_y_px", "last_diameter_px")),
+        ("median_diameter_px", np.float32),
+        *((name, np.float32) for name in ("leaving_vx_px_per_frame", "leaving_vy_px_per_frame")),
         ("growth_px", np.float32, GROWTH_STAGES.shape),
     ]
 )
@@ -70,25 +75,22 @@ class Tracker:
 
 
 def _describe(label: int, host: int, points: FloatArray) -> np.ndarray:
-    # A growing bubble starts at its smallest; a larger sighting just before is of something else.
-    smallest = int(np.argmin(points[: min(3, len(points) - 2), 4]))
-    grows = np.median(points[:, 4]) > 1.3 * points[smallest, 4]
-    frame, time, x, y, diameter, cut = points[smallest if grows else 0 :].T
+    frame, time, x, y, diameter, cut = _without_false_start(_without_spikes(points)).T
     position = x + 1j * y
     departure = _departure(time, position, diameter)
     attached = int(np.count_nonzero(~(time > departure)))
     birth = _birth(time[:attached], diameter[:attached])
     fullest = attached - 1 if attached < time.size else int(np.argmax(_smooth(diameter)))
 
-    size, velocity = np.nan, complex(np.nan, np.nan)
+    size, velocity, leaving = np.nan, complex(np.nan, np.nan), complex(np.nan, np.nan)
     if attached < time.size:
         free = np.arange(attached, time.size)
         whole = free[cut[free] == 0]
         free = whole if whole.size >= LEAST_POINTS else free
         travelled = abs(position[free] - position[free[0]])
         near = max(LEAST_POINTS, np.count_nonzero(travelled < 2.5 * np.median(diameter[free])))
-        size = float(np.median(diameter[free[:near]]))
-        velocity = _velocity(time[free], position[free], size)
+        size = _size_at(departure, time[free[:near]], diameter[free[:near]])
+        velocity, leaving = _velocities(time[free], position[free], size)
 
     end = time[-1] if np.isnan(departure) else departure
     growth = np.interp(birth + GROWTH_STAGES * (end - birth), time, diameter, left=np.nan)
@@ -97,10 +99,58 @@ def _describe(label: int, host: int, points: FloatArray) -> np.ndarray:
             *(label, frame[0], frame[-1], host, time.size, attached, -1),
             *(birth, time[0], departure, time[-1]),
             *(x[0], y[0], diameter[0], x[fullest], y[fullest], diameter[fullest]),
-            *(size, velocity.real, velocity.imag, growth),
+            *(size, velocity.real, velocity.imag),
+            *(x[-1], y[-1], np.median(diameter[-3:]), np.median(diameter)),
+            *(leaving.real, leaving.imag, growth),
         ),
         TRACK,
     )
+
+
+def _without_spikes(points: FloatArray) -> FloatArray:
+    """A running median leaves steady growth and motion alone, and shows a stray outline."""
+    if len(points) < 7:
+        return points
+    usual = scipy.ndimage.median_filter(points[:, 2:5], (5, 1), mode="nearest")
+    spike = np.any(abs(points[:, 2:5] - usual) > 1 + _SPIKE * usual[:, 2:], axis=1)
+    return points[~spike] if 3 * spike.sum() < spike.size else points
+
+
+def _without_false_start(points: FloatArray) -> FloatArray:
+    """A growing bubble starts at its smallest, and in its place. Before that, it was another."""
+    smallest = int(np.argmin(points[: min(3, len(points) - 2), 4]))
+    if np.median(points[:, 4]) <= 1.3 * points[smallest, 4]:
+        return points
+    for start in range(smallest, min(smallest + 4, len(points) - 6)):
+        time, x, y, diameter = points[start:, 1:5].T
+        if not _departure(time, x + 1j * y, diameter) < time[3]:
+            return points[start:]
+    return points[smallest:]
+
+
+def _size_at(moment: float, time: FloatArray, diameter: FloatArray) -> float:
+    """The median; but a bubble that goes on growing as it slides is followed back to `moment`."""
+    third = time.size // 3
+    if third >= 2:
+        first, second, last = (np.median(diameter[n * third :][:third]) for n in range(3))
+        if min(second - first, last - second) > 0.025 * second:
+            rate = (last - first) / np.median(time[2 * third : 3 * third] - time[:third])
+            return float(max(first - rate * (np.median(time[:third]) - moment), 0.8 * first))
+    return float(np.median(diameter))
+
+
+def _velocities(time: FloatArray, position: np.ndarray, size: float) -> tuple[complex, complex]:
+    """In free flight, and on leaving the site. They differ if it slides and then lifts off."""
+    path = position - position[0]
+    gone = abs(path)
+    start = max(LEAST_POINTS, int(np.argmax(gone > 0.7 * size)) + 1)
+    leaving = path[:start][-1] / max(time[:start][-1] - time[0], 1e-9)
+    whole = _velocity(time, position, size)
+    if gone[-1] > 2 * size and abs(np.angle(leaving * np.conj(path[-1]))) > _TURN:
+        corner = int(np.argmax(abs(np.imag(path * np.conj(path[-1])))))
+        if np.isfinite(late := _velocity(time[corner:], position[corner:], size)):
+            return late, leaving
+    return whole, leaving
 
 
 def _departure(time: FloatArray, position: np.ndarray, diameter: FloatArray) -> float:

@@ -7,7 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from fluorox.film.flicker.rhythms import SiteRhythms
 from fluorox.film.tracking.nucleation import Histogram, Nucleation
+from fluorox.film.tracking.table import TrackedBubbles
 from fluorox.film.tracking.tracker import GROWTH_STAGES
 from fluorox.report.figures.bubbles import draw_ellipses
 from fluorox.report.plotting import figure_of
@@ -17,7 +19,7 @@ from fluorox.study.campaign.films import FilmComparison
 from fluorox.study.film.results import FilmAnalysis
 
 _TRAIL_FRAMES, _MOST_TRAIL_POINTS = 60, 1500
-_MOST_LABELS = 20
+_MOST_LABELS, _MOST_SPECTRA = 20, 6
 
 
 @figure_of.register
@@ -25,14 +27,15 @@ def film_figure(analysis: FilmAnalysis) -> Figure:
     found, statistics = analysis.nucleation, analysis.statistics
     if statistics.frames == 1:
         return figure_of(analysis.as_image())
-    if found is None:
-        figure = new_figure(9, 4.6)
-        panels = figure.subplot_mosaic([["frame", "frame", "sizes"], ["frame", "frame", "counts"]])
-    else:
-        figure = new_figure(10, 7.5)
-        above, below = figure.subfigures(2, height_ratios=[1.7, 1], squeeze=False)[:, 0]
-        panels = above.subplot_mosaic([["frame", "frame", "sizes"], ["frame", "frame", "counts"]])
-        _measures(below.subplots(1, 4), found)
+    rhythms = analysis.site_rhythms
+    heights = [4.6, *[2.8] * ((found is not None) + (rhythms is not None))]
+    figure = new_figure(9 if found is None else 10, sum(heights))
+    rows = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
+    panels = rows[0].subplot_mosaic([["frame", "frame", "sizes"], ["frame", "frame", "counts"]])
+    if found is not None:
+        _measures(rows[1].subplots(1, 4), found)
+    if rhythms is not None:
+        _spectra(rows[-1].subplots(), rhythms)
     _frame(panels["frame"], analysis)
 
     unit, per_px = ("px", 1.0) if statistics.scale is None else ("mm", 1e3 * statistics.scale.value)
@@ -49,6 +52,18 @@ def film_figure(analysis: FilmAnalysis) -> Figure:
 def nucleation_figure(found: Nucleation) -> Figure:
     figure = new_figure(9, 2.8)
     _measures(figure.subplots(1, 4), found)
+    return figure
+
+
+@figure_of.register
+def tracked_figure(tracked: TrackedBubbles) -> Figure:
+    return nucleation_figure(tracked.nucleation)
+
+
+@figure_of.register
+def rhythms_figure(rhythms: SiteRhythms) -> Figure:
+    figure = new_figure(9, 2.8)
+    _spectra(figure.subplots(), rhythms)
     return figure
 
 
@@ -88,6 +103,8 @@ def _frame(axes: Axes, analysis: FilmAnalysis) -> None:
     axes.set(xlabel="x (px)", ylabel="y (px)", title=f"Frame {frame}")
     now = rows[rows["frame"] == frame]
     draw_ellipses(axes, now, COLORS[4])
+    if rhythms := analysis.site_rhythms:
+        axes.plot(rhythms.x_px, rhythms.y_px, "+", color=COLORS[3], ms=9, label="flicker")
     if (found := analysis.nucleation) is None:
         return
     trail = np.clip(_MOST_TRAIL_POINTS // max(now.size, 1), 5, _TRAIL_FRAMES)
@@ -105,7 +122,7 @@ def _frame(axes: Axes, analysis: FilmAnalysis) -> None:
         place = found.x_px[site], found.y_px[site]
         axes.annotate(str(site), place, (6, -3), textcoords="offset points", bbox=box)
     axes.set_title("")
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, title=f"Frame {frame}")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, title=f"Frame {frame}")
 
 
 def _measures(panels: np.ndarray, found: Nucleation) -> None:
@@ -121,6 +138,10 @@ def _measures(panels: np.ndarray, found: Nucleation) -> None:
     growth.set(xlabel=f"Age ({brief})", ylabel=f"Diameter ({length})", xlim=(0, None))
     rate.set(xlabel="Site", ylabel=f"Frequency (1/{time})")
     _from_zero(growth, rate)
+    for axes, values in ((growth, found.growth_px), (rate, frequency.value)):
+        if not np.isfinite(values).any():
+            axes.text(0.5, 0.5, "none", transform=axes.transAxes, ha="center")
+            axes.set(xticks=[], yticks=[])
     rate.set_xticks(sites[:: 1 + sites.size // 5])
     rate.margins(x=0.15)
     _bars(sizes, found.diameters_px, float(per_px.value), found.departure_diameter_px)
@@ -128,8 +149,25 @@ def _measures(panels: np.ndarray, found: Nucleation) -> None:
     sizes.set(xlabel=f"{what} ({length})", ylabel="Bubbles")
     factor = float((per_px / per_frame).value)
     _bars(speeds, found.velocities_px_per_frame, factor, found.rise_velocity_px_per_frame)
-    speeds.set(xlabel=f"Rise velocity ({length}/{time})", ylabel="Bubbles")
+    what = "Sliding speed" if found.view == "face" else "Rise velocity"
+    speeds.set(xlabel=f"{what} ({length}/{time})", ylabel="Bubbles")
     speeds.set_visible(not found.footprints)
+
+
+def _spectra(axes: Axes, rhythms: SiteRhythms) -> None:
+    unit, rate = ("1/frame", 1.0) if rhythms.fps is None else ("1/s", float(rhythms.fps.value))
+    steps = np.linspace(0, 0.5 * rate, rhythms.spectra.shape[1])
+    beats = rhythms.frequency_per_frame.value[:_MOST_SPECTRA] * rate
+    for n, beat in enumerate(beats):
+        color, label = COLORS[n % len(COLORS)], f"{rhythms.x_px[n]:.0f}, {rhythms.y_px[n]:.0f}"
+        axes.plot(steps, 100 * np.sqrt(rhythms.spectra[n]), color=color, lw=1, label=label)
+        axes.axvline(beat, color=color, ls=":")
+    widest = 4.5 * beats.max() if beats.size and np.isfinite(beats).all() else np.inf
+    axes.set(xlabel=f"Frequency ({unit})", ylabel="Swing in brightness (%)")
+    axes.set_xlim(0, min(widest, steps[-1]))
+    _from_zero(axes)
+    if beats.size:
+        axes.legend(title="x, y (px); dotted at the fundamental", ncols=3)
 
 
 def _from_zero(*panels: Axes) -> None:

@@ -55,6 +55,11 @@ def film_sections(comparison: FilmComparison | None) -> list[Section]:
             section.blocks.extend(
                 [Picture(f"film-{number}", plot(found), caption), *tables_of(found)]
             )
+        if rhythms := film.site_rhythms:
+            caption = f"{film.file}: the spectrum of the brightness at each point."
+            section.blocks.extend(
+                [Picture(f"rhythms-{number}", plot(rhythms), caption), *tables_of(rhythms)]
+            )
     return [section]
 
 

@@ -15,9 +15,11 @@ from fluorox.core.result import Result
 from fluorox.excess.prediction import bubble_radius
 from fluorox.excess.surface_density import ExcessLayer
 from fluorox.film.bubbles import Mode
+from fluorox.film.flicker.rhythms import SiteRhythms
 from fluorox.film.network.model import DetectorRecord
 from fluorox.film.statistics import BubbleStatistics
 from fluorox.film.tracking.nucleation import Nucleation
+from fluorox.film.tracking.viewpoint import Viewpoint
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluids.refrigerants.properties import saturation
 from fluorox.fluids.refrigerants.supplied import MissingProperty
@@ -53,6 +55,9 @@ class FilmSettings(Settings):
     workers: PositiveInt = 1
     channel: NonNegativeInt | None = None
     raw_size_px: tuple[PositiveInt, PositiveInt] | None = None
+    view: Viewpoint | None = None
+    site_px: tuple[tuple[float, float], ...] = ()
+    find_rhythms: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +75,7 @@ class MixtureFilm:
     model_radius: Annotated[Uncertain | None, "m"]
     gamma: Annotated[Uncertain | None, "kg/m2"]
     detector: DetectorRecord | None = None
+    site_rhythms: SiteRhythms | None = None
 
     @property
     def departure_diameter(self) -> Uncertain | None:
@@ -138,6 +144,9 @@ def _measure(
         wall_px=entry.wall_px,
         heater_area_m2=entry.heater_area_mm2 and entry.heater_area_mm2 / 1e6,
         keep_still=entry.keep_still,
+        view=entry.view,
+        site_px=entry.site_px,
+        find_rhythms=entry.find_rhythms,
         channel=entry.channel,
         raw_size_px=entry.raw_size_px,
     )
@@ -155,4 +164,5 @@ def _measure(
         model_radius=radius,
         gamma=gamma,
         detector=analysis.settings.detector,
+        site_rhythms=analysis.site_rhythms,
     )

@@ -11,6 +11,7 @@ import numpy as np
 
 from fluorox.core.errors import needs
 from fluorox.core.notices import Setting
+from fluorox.film.tracking.viewpoint import check_view
 from fluorox.io.file_kinds import Kind
 from fluorox.io.files import PathLike, check_outputs, staged
 from fluorox.io.films.opening import Film, open_film
@@ -103,6 +104,9 @@ def bubbles_from_film(
 def _checked(options: FilmOptions, tables_of_tracks: PathLike | None) -> FilmOptions:
     if not options.track and (tables_of_tracks or options.heater_area_m2 is not None):
         raise needs("tracks, sites and their density come from tracking.", Setting("track", True))
+    if options.view and not options.track:
+        raise needs("the view of the heater matters only to tracking.", Setting("track", True))
+    check_view(options.view, options.wall_px is not None, options.detection.mode == "footprints")
     for what, given in (
         ("the scale", options.scale),
         ("the heater's area", options.heater_area_m2),
@@ -145,7 +149,7 @@ class _Tables:
                 self.append("tracks", track_columns(rows, nucleation))
             self.append("sites", nucleation.to_frame())
         if self._store:
-            parts = ("statistics", "nucleation", "fps", "warnings")
+            parts = ("statistics", "nucleation", "site_rhythms", "fps", "warnings")
             summary = {part: getattr(analysis, part) for part in parts}
             self._store.describe(summary | {"detector": analysis.settings.detector})
 

@@ -13,7 +13,7 @@ from fluorox.core.notices import Notice, Setting, note
 from fluorox.film.background import LEAST_FRAMES, sample_frames, solid_parts, still_background
 from fluorox.film.bubbles import DetectionSettings
 from fluorox.film.detection import find_bubbles
-from fluorox.film.tracking.sites import Wall
+from fluorox.film.tracking.wall import Wall
 from fluorox.io.films.opening import DamagedFrame, Film
 from fluorox.study.film.workers import Job, detect_stretch, film_mark
 

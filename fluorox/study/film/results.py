@@ -1,5 +1,6 @@
 """What is asked of a film, what it gave, and the columns of its tables."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
@@ -7,9 +8,11 @@ import numpy as np
 
 from fluorox.core.result import Result
 from fluorox.film.bubbles import COLUMNS, Bubbles, DetectionSettings
+from fluorox.film.flicker.rhythms import SiteRhythms
 from fluorox.film.scoring import Score
 from fluorox.film.statistics import BubbleStatistics
 from fluorox.film.tracking.nucleation import Nucleation
+from fluorox.film.tracking.viewpoint import Viewpoint
 from fluorox.io.files import PathLike
 from fluorox.io.images import read_image
 from fluorox.io.stores.model import load_model
@@ -26,6 +29,8 @@ class FilmOptions:
     are in view. `keep_still` measures what stands still too, in place of removing it.
     `warnings` about these inputs are passed on to the result. `channel` and `raw_size_px` are
     as in `open_film`. Without a `scale`, the one that the file states is used.
+    `view` is "side" or "face"; without it, tracking finds which. Each (x, y) of `site_px` gets a
+    frequency from the flicker of its brightness, and `find_rhythms` looks for such points.
     """
 
     detection: DetectionSettings = field(default_factory=DetectionSettings)
@@ -38,6 +43,9 @@ class FilmOptions:
     warnings: tuple[str, ...] = ()
     channel: int | None = None
     raw_size_px: tuple[int, int] | None = None
+    view: Viewpoint | None = None
+    site_px: Sequence[tuple[float, float]] = ()
+    find_rhythms: bool = False
 
 
 def detection_settings(
@@ -85,6 +93,7 @@ class FilmAnalysis(Result):
     excerpt_frames: int
     warnings: tuple[str, ...]
     score: Score | None = None  # against labels, if any were given
+    site_rhythms: SiteRhythms | None = None
 
     def summary(self) -> dict[str, Any]:
         rows = self.statistics.summary()

@@ -7,13 +7,15 @@ import numpy as np
 from fluorox.core.errors import InputError, needs
 from fluorox.core.notices import Notice, Notices, Setting, first_few
 from fluorox.film.blocks import MOST_BLOCKS, independent_blocks
+from fluorox.film.detection import measured_part
 from fluorox.film.detectors.notices import BY_TEXT, DOUBTFUL
-from fluorox.film.statistics import SUMS_LENGTH, pooled_statistics
+from fluorox.film.statistics import SUMS_LENGTH, estimate_u, pooled_statistics
 from fluorox.film.tracking.nucleation import Nucleation, measure_nucleation
-from fluorox.film.tracking.sites import Wall
 from fluorox.film.tracking.tracker import Tracker
+from fluorox.film.tracking.wall import Wall
 from fluorox.io.films.opening import Film
 from fluorox.stats.uncertain import Uncertain, as_uncertain
+from fluorox.study.film.flicker import checked_points, with_rhythms
 from fluorox.study.film.results import FilmAnalysis, FilmOptions
 from fluorox.study.film.workers import Job, Stretch
 
@@ -26,8 +28,10 @@ class Tally:
 
     def __init__(self, film: Film, options: FilmOptions) -> None:
         self.is_film = len(film) > 1 and (film.names is None or film.fps is not None)
-        if options.track and not self.is_film:
-            reason = f"{film.path}: tracking needs a film, and this is "
+        points = checked_points(film, options)
+        if (options.track or options.find_rhythms or points.size) and not self.is_film:
+            what = "tracking" if options.track else "a frequency"
+            reason = f"{film.path}: {what} needs a film, and this is "
             if len(film) == 1:
                 raise InputError(reason + "one image.")
             raise needs(reason + "a folder. Give its frame rate.", "fps")
@@ -111,7 +115,7 @@ class Tally:
         excerpt = np.asarray(np.concatenate(self._excerpt))
         # The last frame of a film's excerpt has tracks that lead up to it.
         shown = int(excerpt["frame"][-1 if nucleation else 0]) if excerpt.size else job.mark[1]
-        return FilmAnalysis(
+        analysis = FilmAnalysis(
             name=film.path.name,
             settings=job.settings,
             statistics=statistics,
@@ -126,7 +130,8 @@ class Tally:
             excerpt=excerpt,
             excerpt_frames=self._excerpt_frames,
             warnings=tuple(dict.fromkeys(warnings)),
-        ), tracks
+        )
+        return with_rhythms(analysis, film, self._options, self._times), tracks
 
     def _of_detector(self) -> list[Notice]:
         """One odd frame does not put a film in doubt, but each of a folder's images counts."""
@@ -141,21 +146,20 @@ class Tally:
     def _nucleation(self, tracks: np.ndarray, job: Job) -> Nucleation:
         settings, film = job.settings, self._film
         left, top, width, height = map(int, settings.roi or (0, 0, film.width, film.height))
-        footprints, area = settings.mode == "footprints", _optional(self._options.heater_area_m2)
-        if area is None and footprints and self._scale is not None:
-            mask = (
-                np.ones((film.height, film.width), bool) if settings.mask is None else settings.mask
-            )
-            area = np.count_nonzero(mask[top : top + height, left : left + width]) * self._scale**2
+        empty, allowed = settings.background, measured_part((film.height, film.width), settings)[1]
         return measure_nucleation(
             tracks,
             (left, top, width, height),
             last_frame=len(film) - 1,
-            footprints=footprints,
+            footprints=settings.mode == "footprints",
             wall=self.wall,
             scale=self._scale,
             fps=self._fps,
-            heater_area_m2=area,
+            heater_area_m2=_optional(self._options.heater_area_m2),
+            view=self._options.view,
+            measured_area_px2=float(width * height if allowed is None else allowed.sum()),
+            picture=film[job.mark[1]] if empty is None else np.asarray(empty),
+            outline_u=estimate_u(self._sums),
         )
 
 

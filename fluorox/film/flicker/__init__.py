@@ -1,0 +1,1 @@
+"""How often a site gives bubbles, from the flicker of its brightness alone."""
