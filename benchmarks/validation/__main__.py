@@ -9,8 +9,9 @@ PAGE = Path(__file__).resolve().parents[2] / "docs" / "validation.md"
 COVERAGE = Path(__file__).resolve().parents[1] / "campaign_coverage.json"
 CAMPAIGNS = """\
 `python -m benchmarks.campaign_coverage` simulates {:,} whole campaigns with a known truth: runs of
-jars that differ in gain, growing scatter, a blank, cuvettes that disagree, raw counts, a logged quench,
-six days a mixture, and thick layers. The aim is 93 to 97 %; chance alone moves each by about 0.7.
+jars that differ in gain, growing scatter, a blank, cuvettes that disagree, raw counts, a logged
+quench, six days a mixture, and thick layers. The aim is 93 to 97 %; chance alone moves each by
+about 0.7.
 """
 INTRODUCTION = """\
 # Validation

@@ -39,6 +39,7 @@ _HINT = 0.7  # and that at which a slope may hide a curve
 # trace is then covered about as far above 95 % as the worst hidden drift is below it.
 _UNHINTED = 0.7
 _LEANS_ON_THE_FIRST = 1.5
+_QUICK_RISE = 4.0  # time constants in the trace
 _BY_CHANCE = 4.0  # squared standard deviations
 _BOILING_NOISE = 0.2  # of the signal
 _LONGEST_WAIT = 20.0  # from the quench to the first sample, in lengths of the trace
@@ -253,6 +254,8 @@ def _choose(t: FloatArray, y: FloatArray, model: str) -> tuple[str, Shape, float
         leverage = constant.leverage + _UNHINTED * (linear.leverage - constant.leverage)
         return name, linear, leverage * noise(linear, 2), n - 2
     if linear.coefficients[1] * parabola.coefficients[2] < 0:  # it levels off, as a decay does
+        if decay.coefficients[1] > 0 and decay.rate > _QUICK_RISE:  # the last of the view clearing
+            return name, linear, decay_variance, n - 3
         return name, decay, decay_variance, n - 3
     return name, parabola, parabola.leverage * noise(parabola, 3), n - 3
 
