@@ -10,6 +10,7 @@ from fluorox.film.detectors.backlit.outlines import OUTLINE, Outlines
 from fluorox.film.detectors.lobes import lobed_bubbles
 from fluorox.film.detectors.protocol import Found, View
 from fluorox.film.detectors.rims import measure_rims
+from fluorox.film.detectors.rivals import weighed
 from fluorox.film.detectors.shapes import described, diameter_of, in_view, on_cells, painted
 from fluorox.film.network.decoding import FLAT_COS, FLAT_SIN, LOG_SIZE, SCORE, X, Y
 from fluorox.film.network.layers import LOBED_CELL_PX
@@ -33,9 +34,11 @@ class _Evidence:
 def find(view: View) -> Found:
     grey = relative(view.pixels)
     seen = search(view.model, grey)
-    candidates, scores = _as_outlines(seen.candidates), seen.candidates[:, SCORE]
+    likely = seen.candidates[seen.candidates[:, SCORE] > view.model.threshold - _SURE_ABOVE / 2]
+    candidates = _as_outlines(likely)
+    measure_rims(grey, candidates)
+    scores = weighed(candidates, likely[:, SCORE])
     accepted, confidence = (some[scores > view.model.threshold] for some in (candidates, scores))
-    measure_rims(grey, accepted)
     lobed, sure, parts = lobed_bubbles(seen.lobed, accepted)
     accepted, confidence = (
         np.concatenate([accepted[~parts], lobed]),

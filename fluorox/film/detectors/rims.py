@@ -13,7 +13,9 @@ from fluorox.stats.arrays import FloatArray
 
 _SAMPLES, _MIDDLE = 33, 16  # along each ray across the outline
 _SMALLEST_HALF_AXIS_PX = 2.4
-_LEAST_SEEN, _LEAST_CONTRAST = 0.45, 0.35
+_LEAST_CONTRAST = 0.35
+# A rim that gives the size is seen around this share, this dark, and this near the network's.
+_LEAST_SEEN, _PALEST_RIM, _MOST_CHANGE = 0.55, 0.55, 0.2
 _USUAL_DARKNESS = 0.15  # of a back-lit rim in linear light
 
 
@@ -25,14 +27,13 @@ def measure_rims(grey: Grey, outlines: Outlines) -> None:
     fitted = outlines.copy()
     _fit(grey, fitted)
     before, after = (np.sqrt(some["a"] * some["b"]) for some in (outlines, fitted))
-    clear = (fitted["support"] > 0) & (fitted["seen"] >= Q[0]) & (fitted["inner"] < Q[1])
-    clear &= (after > Q[2] * fitted["width"] + Q[3]) & (np.abs(after - before) < Q[4] * before)
-    for name in "seen", "width", "in_view":
+    clear = (
+        (fitted["support"] > 0) & (fitted["seen"] >= _LEAST_SEEN) & (fitted["inner"] < _PALEST_RIM)
+    )
+    clear &= (after > 2 * fitted["width"] + 3) & (np.abs(after - before) < _MOST_CHANGE * before)
+    for name in "seen", "width", "inner", "in_view":
         outlines[name] = fitted[name]
     outlines[clear] = fitted[clear]
-
-
-Q = [0.55, 0.55, 2, 3, 0.2]
 
 
 @compiled
@@ -40,7 +41,7 @@ def _fit(grey: Grey, outlines: Outlines) -> None:
     """`inner` becomes the rim's brightness over that outside it."""
     for n in range(outlines.size):
         o = outlines[n]
-        o.in_view = 1
+        o.in_view = o.inner = 1
         if o.b < _SMALLEST_HALF_AXIS_PX:
             continue
         radius = math.sqrt(o.a * o.b)

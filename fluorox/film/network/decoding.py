@@ -13,7 +13,6 @@ from fluorox.stats.arrays import FloatArray, IntArray
 # A vote is a row of these. The two flatnesses are as in `Head`.
 SCORE, X, Y, LOG_SIZE, FLAT_COS, FLAT_SIN = range(6)
 WEAKEST = 0.25
-P = np.array([1.2, 0.27, 0.45, 0.3, 0.15])
 
 
 def votes_of(head: Head, output: Grey, shape: tuple[int, ...]) -> FloatArray:
@@ -42,14 +41,12 @@ def merged(looks: Sequence[FloatArray]) -> FloatArray:
     look = np.repeat(np.arange(len(looks)), [len(some) for some in looks])
     by_x = np.argsort(votes[:, X], kind="stable")
     votes, look = votes[by_x], look[by_x]
-    found = _merged(votes, look, np.argsort(-votes[:, SCORE], kind="stable"), len(looks), P)
-    found = found[np.argsort(found[:, X], kind="stable")]
-    found[:, SCORE] = _beside_rivals(found, P)
+    found = _merged(votes, look, np.argsort(-votes[:, SCORE], kind="stable"), len(looks))
     return found[found[:, SCORE] > WEAKEST]
 
 
 @compiled
-def _merged(votes: FloatArray, look: IntArray, order: IntArray, looks: int, P) -> FloatArray:
+def _merged(votes: FloatArray, look: IntArray, order: IntArray, looks: int) -> FloatArray:
     """The votes are sorted by x, and `order` goes from the best down."""
     found, count = np.zeros_like(votes), 0
     free, best = np.ones(len(votes), np.bool_), np.zeros(looks)
@@ -59,7 +56,7 @@ def _merged(votes: FloatArray, look: IntArray, order: IntArray, looks: int, P) -
             continue
         lead, total = votes[first], 0.0
         size = math.exp(lead[LOG_SIZE])
-        reach = P[0] + P[1] * size
+        reach = 1.2 + 0.25 * size
         best[:] = WEAKEST / 2
         for other in range(
             np.searchsorted(xs, lead[X] - reach), np.searchsorted(xs, lead[X] + reach)
@@ -67,7 +64,7 @@ def _merged(votes: FloatArray, look: IntArray, order: IntArray, looks: int, P) -
             if free[other] and abs(ys[other] - lead[Y]) < reach:
                 vote = votes[other]
                 apart = ((vote[X] - lead[X]) ** 2 + (vote[Y] - lead[Y]) ** 2) / reach**2
-                apart += ((vote[LOG_SIZE] - lead[LOG_SIZE]) / (P[2] + 2 / size)) ** 2
+                apart += ((vote[LOG_SIZE] - lead[LOG_SIZE]) / (0.45 + 2 / size)) ** 2
                 if apart < 1:
                     free[other], weight = False, vote[SCORE] ** 3 * (1 - apart)
                     best[look[other]] = max(best[look[other]], vote[SCORE])
@@ -79,21 +76,3 @@ def _merged(votes: FloatArray, look: IntArray, order: IntArray, looks: int, P) -
         found[count, SCORE] = best.mean()
         count += 1
     return found[:count]
-
-
-@compiled
-def _beside_rivals(found: FloatArray, P) -> FloatArray:
-    """The scores, lowered for a candidate that mostly overlaps a better: it may be part of that."""
-    xs, radii = found[:, X].copy(), np.exp(found[:, LOG_SIZE]) / 2
-    penalty = np.zeros(len(found))
-    for i in range(len(found)):
-        reach = 2 * radii[i]
-        for j in range(np.searchsorted(xs, xs[i] - reach), np.searchsorted(xs, xs[i] + reach)):
-            if (radii[j], j) < (radii[i], i):
-                apart = math.hypot(xs[i] - xs[j], found[i, Y] - found[j, Y])
-                within = min(max((radii[i] + radii[j] - apart) / (2 * radii[j]), 0), 1)
-                worse = j if found[j, SCORE] <= found[i, SCORE] else i
-                alike = radii[j] / radii[i]
-                loss = within * (P[3] * alike + P[4] * (worse == j) * (1 - alike))
-                penalty[worse] = max(penalty[worse], loss)
-    return found[:, SCORE] - penalty * (1 - found[:, SCORE]) * 2

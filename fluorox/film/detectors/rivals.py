@@ -1,0 +1,45 @@
+"""A candidate's score, once its own rim and its neighbours have had their say."""
+
+import math
+
+import numpy as np
+
+from fluorox.film.compiled import compiled
+from fluorox.film.detectors.backlit.outlines import Outlines
+from fluorox.stats.arrays import BoolArray, FloatArray
+
+_LEAST_SEEN, _PALEST_RIM = 0.3, 0.35
+
+
+def weighed(found: Outlines, scores: FloatArray) -> FloatArray:
+    """One that lies within a better one may be a part of it, unless it has a dark rim of its own.
+
+    One that lies around a better one may be two bubbles taken for one.
+    """
+    rimmed = (found["seen"] > _LEAST_SEEN) & (found["inner"] < _PALEST_RIM)
+    order = np.argsort(found["x"], kind="stable")
+    x, y, radius = found["x"], found["y"], np.sqrt(found["a"] * found["b"])
+    loss = np.empty(found.size)
+    loss[order] = _losses(*(column[order] for column in (x, y, radius, scores, rimmed)))
+    return np.where(loss >= 1, 0, scores - 2 * (1 - scores) * loss)
+
+
+@compiled
+def _losses(
+    x: FloatArray, y: FloatArray, radius: FloatArray, scores: FloatArray, rimmed: BoolArray
+) -> FloatArray:
+    """In the order of x. A loss of 1 is that of a twin: two candidates that found one rim."""
+    loss = np.zeros(x.size)
+    for i in range(x.size):
+        reach = 2 * radius[i]
+        for j in range(np.searchsorted(x, x[i] - reach), np.searchsorted(x, x[i] + reach)):
+            if abs(y[i] - y[j]) < reach and (radius[j], j) < (radius[i], i):
+                apart, alike = math.hypot(x[i] - x[j], y[i] - y[j]), radius[j] / radius[i]
+                worse = j if scores[j] <= scores[i] else i
+                within = min((radius[i] + radius[j] - apart) / (2 * radius[j]), 1)
+                if apart / radius[i] + 1 - alike < 0.4:
+                    loss[worse] = 1
+                elif not rimmed[worse] or (worse == i and alike < 0.85):
+                    share = 0.35 * alike + 0.15 * (worse == j) * (1 - alike)
+                    loss[worse] = max(loss[worse], within * share)
+    return loss
