@@ -32,7 +32,7 @@ def crowd(frames):
 
 def boiling(frames):
     loop = list(BoilingFilm(120, (512, 512), SITES))
-    return (loop[n % 120] for n in range(4 * frames))
+    return (loop[n % 120] for n in range(2 * frames))
 
 
 def save(path, frames):
@@ -54,6 +54,7 @@ def recipe(film):
 
 
 def cpu_time(work, film):
+    film.with_suffix(".csv").unlink(missing_ok=True)
     start = time.process_time()
     work(film)
     return time.process_time() - start
