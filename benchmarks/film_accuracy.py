@@ -1,6 +1,6 @@
 """Sites, frequency, departure diameter and velocity on random synthetic films, with the defaults.
 
-python -m benchmarks.film_accuracy [FILMS [FIRST_SEED]]
+python -m benchmarks.film_accuracy [FILMS_OF_EACH_KIND [FIRST_SEED]]
 """
 
 import sys
@@ -113,27 +113,46 @@ def errors(film, found):
     return {name: np.max(abs(ratio - 1)) for name, ratio in ratios.items()}
 
 
-def main(films=30, first_seed=0):
-    passed, rows = 0, []
-    for seed in range(first_seed, first_seed + films):
-        film = random_film(seed)
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / "film.tif"
-            tifffile.imwrite(path, np.array(list(film)))
-            found = bubbles_from_film(path, FilmOptions(track=True)).nucleation
-        if (row := errors(film, found)) is None:
-            print(f"seed {seed}: wrong sites, {found.x_px.size} for {len(film.sites)}")
-            continue
-        rows.append(row)
-        if all(row[name] <= limit for name, limit in TARGETS.items()):
-            passed += 1
-        else:
-            print(f"seed {seed}:", ", ".join(f"{name} {error:.1%}" for name, error in row.items()))
-    print(f"{passed} of {films} films meet every target; {len(rows)} have exactly the true sites.")
-    for name, limit in TARGETS.items():
-        column = [row[name] for row in rows]
-        median, worst = np.nanmedian(column), np.max(column)
-        print(f"{name}, worst site: median {median:.1%}, worst {worst:.1%} (target {limit:.0%})")
+def flicker_errors(film, rhythms):
+    """The relative error at each true site; how many the map found; and how many it made up."""
+    x, y = film.site_positions()
+    periods, sizes = np.array([(s.period_frames, s.diameter_px) for s in film.sites]).T
+    frequency, found = rhythms.frequency_per_frame.value, ~rhythms.given
+    near = np.hypot(rhythms.x_px[found, None] - x, rhythms.y_px[found, None] - y) < sizes
+    right = np.any(near & (abs(frequency[found, None] * periods - 1) < 0.02), axis=0).sum()
+    return abs(frequency[~found] * periods - 1), right, found.sum() - right
+
+
+def analysed(film):
+    points = list(zip(*film.site_positions(), strict=True))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "film.tif"
+        tifffile.imwrite(path, np.array(list(film)))
+        return bubbles_from_film(path, FilmOptions(track=True, site_px=points, find_rhythms=True))
+
+
+def main(films=5, first_seed=0):
+    print("Films that are right, of each kind; then the median error of the worst site's diameter.")
+    print(f"{'':12}view sites", *TARGETS)
+    flicker = []
+    for number, kind in enumerate(("plain", *KINDS)):
+        right, diameters = np.zeros(5, int), []
+        for seed in 100 * number + first_seed + np.arange(films):
+            film = random_film(seed) if kind == "plain" else hard_film(seed, kind)
+            analysis = analysed(film)
+            row = errors(film, analysis.nucleation)
+            met = [bool(row and row[name] <= limit) for name, limit in TARGETS.items()]
+            right += [analysis.nucleation.view == film.view, bool(row), *met]
+            diameters += [row["diameter"]] if row else []
+            flicker.append(flicker_errors(film, analysis.site_rhythms))
+        counts = "".join(f"{n:{width}}" for n, width in zip(right, (4, 6, 10, 9, 9), strict=True))
+        print(f"{kind:12}{counts}{np.median(diameters):8.1%}", flush=True)
+    given, found, made_up = zip(*flicker, strict=True)
+    given = np.concatenate(given)
+    print(
+        f"By flicker, {np.sum(given < 0.02)} of {given.size} given sites are within 2 %; the worst "
+        f"is {np.nanmax(given):.1%} off. The map finds {sum(found)}, and {sum(made_up)} wrongly."
+    )
 
 
 if __name__ == "__main__":

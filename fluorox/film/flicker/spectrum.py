@@ -94,7 +94,8 @@ def fundamental(power: FloatArray, length: int, pieces: int = 1) -> Beat | None:
         plainer = likeness(signal, own / length, PADDING * length) if order > 1 else -1
         sure = repeats > max(_LEAST_LIKENESS, plainer) or (order == 1 and cycles > length / 6)
         if sure and _line(power, own, cycles):
-            mean, u = _centre(power, own, max(2.0, 0.25 * cycles), pieces)
+            reach = min(0.25 * cycles, abs(folded[:3] - own).min() - 2)
+            mean, u = _centre(power, own, max(2.0, reach), pieces)
             u = np.hypot(u, own * 0.3 / length / pieces)  # departures fall between frames
             return Beat(mean / order / length, float(u) / order / length)
     return None
@@ -125,7 +126,8 @@ def _centre(power: FloatArray, peak: float, reach: float, pieces: int) -> tuple[
     weights = np.maximum(line - 0.03 * line.max(), 0)
     mean = np.average(steps, weights=weights)
     width = np.average((steps - mean) ** 2, weights=weights)
-    wander = np.sqrt(max(width - _LINE_VARIANCE, 0))
+    excess = max(width - _LINE_VARIANCE, 0)
+    wander = excess**1.5 / (excess + 0.03)  # a slight excess is only the neighbouring lines' doing
     gaps = power[abs(abs(np.arange(power.size) / PADDING - peak) - 1.5 * reach) < reach / 2]
     noise = np.quantile(gaps, 0.25) / line.max() if gaps.size else 0.0
-    return float(mean), float(np.sqrt((0.45 * wander + 0.5 * noise) / pieces))
+    return float(mean), float(np.sqrt((0.5 * wander + 0.5 * noise) / pieces))

@@ -67,7 +67,9 @@ class Lives:
         sure = self.flew if self.flew.any() or self.travels.any() else self.appears
         rising = sure & self.grew & ~self.resumed
         backward = np.zeros(leans.size, bool)
-        if not np.count_nonzero(rising) > 0.15 * np.count_nonzero(sure & ~self.resumed):
+        # Beside other bubbles in flight, one or two that grew may be mirror images or strays.
+        least = 2 if np.count_nonzero(self.travels & ~self.flew) > 1 else 0
+        if np.count_nonzero(rising) <= max(least, 0.15 * np.count_nonzero(sure & ~self.resumed)):
             return None, backward
         axis = np.sqrt(middle(leans[rising] ** 2))
         if abs(axis) > 0.4:

@@ -28,8 +28,8 @@ from fluorox.study.film.results import FilmOptions
 
 SITES = (BoilingSite(0.25, 13.4, 16), BoilingSite(0.7, 21, 22, growth=0.95))
 FILM = BoilingFilm(96, (90, 100), SITES, dirt=4)
-TRACKED = FilmOptions(scale=20e-6, fps=1000, track=True)
-QUICK = replace(TRACKED, detection=DetectionSettings("backlit"))
+TRACKED = FilmOptions(scale=20e-6, fps=1000, track=True, site_px=[(25, 70)])
+QUICK = replace(TRACKED, detection=DetectionSettings("backlit"), site_px=())
 
 
 def saved(path, film):
@@ -273,7 +273,7 @@ def test_a_campaigns_films_stand_beside_the_models(film, fluids, demo_study, tmp
     mixture = layer.mixtures[0]
     entries = [
         FilmSettings(mass_fraction=0, temperature_K=277.6, **common),
-        FilmSettings(mass_fraction=mixture.mass_fraction, track=True, **common),
+        FilmSettings(mass_fraction=mixture.mass_fraction, track=True, site_px=[(25, 70)], **common),
     ]
     made = compare_films(entries, film.with_name("campaign.toml"), fluids, layer)
     (tmp_path / "films.h5").write_bytes(hdf5_bytes(made, "films", 1))
@@ -286,8 +286,9 @@ def test_a_campaigns_films_stand_beside_the_models(film, fluids, demo_study, tmp
     assert (pure.gamma.value, pure.model_radius) == (0, None)
     assert (mixed.gamma - mixture.gamma).u == 0
     assert 16 * 20e-6 < mixed.departure_diameter.value < 22 * 20e-6
+    assert mixed.site_rhythms.frequency.value == pytest.approx([1000 / 13.4], rel=0.02)
     page = render_page("", "", film_sections(loaded)).decode()
-    assert "Fritz diameter" in page and page.count("<img") == 2
+    assert "Fritz diameter" in page and page.count("<img") == 3
     assert json.dumps(str(film.parent))[1:-1] not in json.dumps(loaded.warnings)
 
     with pytest.raises(InputError, match=r"entry 1: .*no such file"):
