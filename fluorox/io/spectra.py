@@ -67,9 +67,12 @@ class SpectrumFile(Result):
         series: str | int | None = None,
         *,
         excitation_nm: float | None = None,
-        setting: str = "series",
+        option: str = "series",
     ) -> Spectrum:
-        """One series, with the file's warnings: by name, by number from 1, or by its excitation."""
+        """One series, with the file's warnings: by name, by number from 1, or by its excitation.
+
+        `option` is the setting that an error offers as the remedy.
+        """
         found = list(self.series)
         if series is not None:
             wanted = str(series).strip().casefold()
@@ -93,7 +96,7 @@ class SpectrumFile(Result):
         raise needs(
             f"{self.path} {cause} Choose one by name or number: "
             f"{in_words(listed[:12] + ['more'] * bool(listed[12:]), 'or')}.",
-            setting,
+            option.lstrip("-").replace("-", "_"),
         )
 
     def summary(self) -> dict[str, Any]:

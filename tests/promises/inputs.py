@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import tifffile
 
+from fluorox.film import synthetic_scene
 from fluorox.study import init_campaign
 
 
@@ -23,6 +24,10 @@ def write_inputs(folder, fixtures):
     pd.DataFrame(_log()).to_csv(folder / "log.csv", index=False)
     tifffile.imwrite(folder / "footprints.tif", _footprints(), photometric="minisblack")
     tifffile.imwrite(folder / "empty.tif", np.full((48, 64), 200, np.uint8))
+    scene = synthetic_scene(40, (200, 240), median_diameter_px=12)
+    tifffile.imwrite(folder / "rig.tif", scene.image)
+    labels = scene.to_frame()[["x_px", "y_px", "diameter_px"]].assign(image="rig.tif")
+    labels.to_csv(folder / "labels.csv", index=False)
 
 
 def _log():

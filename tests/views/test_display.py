@@ -45,6 +45,7 @@ def test_every_result_has_a_dict_and_shows_its_tables(tmp_path, fixtures):
             assert table_html(table) in result._repr_html_()
             assert all(line in repr(result) for line in table_lines(table))
 
+    assert study.teach_detector  # its module defines a result too
     # Views are found by a class's name, so none may be misspelt or ambiguous.
     names = [kind.__name__ for kind in Result.__subclasses__() if "fluorox" in kind.__module__]
     assert len(set(names)) == len(names)

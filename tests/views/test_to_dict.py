@@ -71,6 +71,9 @@ SAME = {
     "concentration nistir7051 --intensity 35 --intensity 36 --level 0.99": (
         lambda: study.concentration_from_readings("nistir7051", [35, 36]).to_dict(level=0.99)
     ),
+    "teach labels.csv --out rig.model --steps 2": lambda: study.teach_detector(
+        "labels.csv", "rig.model", steps=2
+    ),
     "demo --out demo": lambda: reported(study.example_folder() / "campaign.toml", "demo"),
     "density study/density.csv": lambda: study.density_from_file("study/density.csv"),
     "dimensionless results_v1.h5": lambda: study.dimensionless_from_results(["results_v1.h5"]),

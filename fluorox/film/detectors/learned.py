@@ -20,6 +20,8 @@ from fluorox.stats.arrays import BoolArray, FloatArray
 
 SMALLEST_PX = 3.0
 _STILL = 0.5  # the most change from the background, over its own contrast, of what is dirt
+_SPIRAL = np.sqrt((np.arange(96) + 0.5) / 96) * np.exp(2.39996j * np.arange(96))  # fills a disc
+_PLANE = np.linalg.qr(np.c_[np.ones(96), _SPIRAL.real, _SPIRAL.imag])[0]
 _SURE_ABOVE = 0.12  # of the threshold
 _LEAST_SURE_SHARE, _MOST_UNEXPLAINED_SHARE = 0.25, 0.5
 
@@ -47,7 +49,7 @@ def find(view: View) -> Found:
 
     kept = (view.smallest_px <= diameter_of(accepted)) & (diameter_of(accepted) <= view.largest_px)
     if view.background is not None:
-        kept &= ~_stands_still(accepted, grey, relative(view.background))
+        kept &= ~_stands_still(accepted, grey, view.background)
     found = accepted[kept]
     columns, covered = described(
         view, found, confidence[kept], painted(found, np.zeros(grey.shape, bool))
@@ -96,19 +98,17 @@ def _as_outlines(candidates: FloatArray) -> Outlines:
     return outlines
 
 
-def _stands_still(found: Outlines, grey: Grey, empty: Grey) -> BoolArray:
+def _stands_still(found: Outlines, grey: Grey, empty: np.ndarray) -> BoolArray:
     """Which look the same in the background. Dividing by that would change a side-lit look."""
-    number = np.arange(96)
-    spiral = np.sqrt((number + 0.5) / number.size) * np.exp(2.39996j * number)
     o = found[:, None]
-    places = ((1.2 * o["a"] + 1) * spiral.real + 1j * (1.2 * o["b"] + 1) * spiral.imag) * (
+    places = ((1.2 * o["a"] + 1) * _SPIRAL.real + 1j * (1.2 * o["b"] + 1) * _SPIRAL.imag) * (
         o["cos"] + 1j * o["sin"]
     )
     rows = np.rint(o["y"] + places.imag).astype(int).clip(0, grey.shape[0] - 1)
     columns = np.rint(o["x"] + places.real).astype(int).clip(0, grey.shape[1] - 1)
-    now, usual = grey[rows, columns], empty[rows, columns]
-    gain = np.median((grey[::16, ::16] + 0.02) / (empty[::16, ::16] + 0.02))
+    now, usual = grey[rows, columns], empty[rows, columns].astype(float)
+    ours, theirs = (np.percentile(image[::16, ::16].astype(float), 90) for image in (grey, empty))
+    gain = ours / theirs if theirs > 0 else 0
     # A bubble on the edge of a wall is mostly the wall's contrast, which a plane takes much of.
-    plane = np.linalg.qr(np.c_[np.ones(number.size), spiral.real, spiral.imag])[0]
-    own = now - now @ plane @ plane.T
+    own = now - now @ _PLANE @ _PLANE.T
     return np.std(now - gain * usual, axis=1) < _STILL * np.std(own, axis=1)

@@ -12,6 +12,9 @@ from fluorox.film.tone import Grey
 from fluorox.stats.arrays import FloatArray
 
 _SAMPLES, _MIDDLE = 33, 16  # along each ray across the outline
+_TURNS = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+# How a change of size, of place and of flatness moves the outline at each ray.
+_WAVES = np.column_stack([np.ones(48), *(f(n * _TURNS) for n in (1, 2) for f in (np.cos, np.sin))])
 _SMALLEST_HALF_AXIS_PX = 2.4
 _LEAST_CONTRAST = 0.35
 # A rim that gives the size is seen around this share, this dark, and this near the network's.
@@ -46,8 +49,8 @@ def _fit(grey: Grey, outlines: Outlines) -> None:
             continue
         radius = math.sqrt(o.a * o.b)
         spacing = max(min(0.5, o.b / 10), radius / 36)
-        rays = _rays(grey, o, min(max(int(2.5 * radius), 16), 48), spacing)
-        waves = _waves(len(rays))
+        waves = _WAVES[:: 3 if radius < 9 else 2 if radius < 25 else 1].copy()
+        rays = _rays(grey, o, waves, spacing)
         change, used = _follow_edge(rays, waves, spacing, radius)
         o.seen = np.count_nonzero(used) / len(rays)
         if o.seen < 0.25:
@@ -68,13 +71,12 @@ def _fit(grey: Grey, outlines: Outlines) -> None:
 
 
 @compiled
-def _rays(grey: Grey, o: Any, count: int, spacing: float) -> FloatArray:
+def _rays(grey: Grey, o: Any, waves: FloatArray, spacing: float) -> FloatArray:
     """The brightness along normals, from within to without. A ray that leaves the view is 0."""
-    rays, (height, width) = np.zeros((count, _SAMPLES)), grey.shape
+    rays, (height, width) = np.zeros((len(waves), _SAMPLES)), grey.shape
     reach = _MIDDLE * spacing
-    for k in range(count):
-        turn = 2 * math.pi * k / count
-        x, y, nx, ny = place((o.x, o.y, o.a, o.b, o.cos, o.sin), math.cos(turn), math.sin(turn))
+    for k in range(len(waves)):
+        x, y, nx, ny = place((o.x, o.y, o.a, o.b, o.cos, o.sin), waves[k, 1], waves[k, 2])
         if not (1.5 < x < width - 2.5 and 1.5 < y < height - 2.5):
             continue
         for i in range(_SAMPLES):
@@ -82,22 +84,11 @@ def _rays(grey: Grey, o: Any, count: int, spacing: float) -> FloatArray:
             px = min(max(x + along * nx, 0.0), width - 1.001)
             py = min(max(y + along * ny, 0.0), height - 1.001)
             column, row = int(px), int(py)
-            upper = grey[row, column] + (px - column) * (grey[row, column + 1] - grey[row, column])
-            row += 1
-            lower = grey[row, column] + (px - column) * (grey[row, column + 1] - grey[row, column])
-            rays[k, i] = upper + (py - row + 1) * (lower - upper)
+            right = px - column
+            upper = grey[row, column] * (1 - right) + grey[row, column + 1] * right
+            lower = grey[row + 1, column] * (1 - right) + grey[row + 1, column + 1] * right
+            rays[k, i] = upper + (py - row) * (lower - upper)
     return rays
-
-
-@compiled
-def _waves(count: int) -> FloatArray:
-    """How a change of size, of place and of flatness moves the outline at each ray."""
-    waves = np.ones((count, 5))
-    for k in range(count):
-        for order in range(1, 3):
-            turn = 2 * math.pi * order * k / count
-            waves[k, 2 * order - 1], waves[k, 2 * order] = math.cos(turn), math.sin(turn)
-    return waves
 
 
 @compiled
@@ -105,63 +96,83 @@ def _follow_edge(
     rays: FloatArray, waves: FloatArray, spacing: float, radius: float
 ) -> tuple[FloatArray, FloatArray]:
     """The change that best follows the rise on each ray, and the weights of the rays that agree."""
-    count, change = len(rays), np.zeros(5)
+    count, change, slopes = len(rays), np.zeros(5), np.zeros_like(rays)
+    for k in range(count):
+        for i in range(3, _SAMPLES - 3):
+            slopes[k, i] = _rise(rays[k], i)
     offsets, rises, weights = np.zeros(count), np.zeros(count), np.zeros(count)
-    tolerance = 0.45 + 0.035 * radius
+    tolerance, work = 0.45 + 0.035 * radius, np.empty((5, 6))
     for reach in 1.2 + 0.13 * radius, 0.8 + 0.06 * radius:
         for k in range(count):
-            expected, ray, best, at = (waves[k] * change).sum(), rays[k], 0.0, 0
-            for i in range(4, _SAMPLES - 4):
-                away = ((i - _MIDDLE) * spacing - expected) / reach
-                merit = _rise(ray, i) * (1 - away * away / 4)
-                if abs(away) < 2 and merit > best:
-                    best, at = merit, i
-            rises[k] = 0
-            while (
-                at
-                and 4 < at < _SAMPLES - 5
-                and max(_rise(ray, at - 1), _rise(ray, at + 1)) > _rise(ray, at)
-            ):
-                at += 1 if _rise(ray, at + 1) > _rise(ray, at - 1) else -1
-            if 4 < at < _SAMPLES - 5:
-                before, here, after = _rise(ray, at - 1), _rise(ray, at), _rise(ray, at + 1)
-                offsets[k] = (
-                    at - _MIDDLE + 0.5 * (after - before) / (2 * here - before - after + 1e-9)
-                )
-                offsets[k] *= spacing
-                rises[k] = here if here > 0.12 * ray[at + 3] else 0
+            place = _peak(slopes[k], _MIDDLE + _moved(waves[k], change) / spacing, reach / spacing)
+            at = int(place + 0.5)
+            offsets[k] = (place - _MIDDLE) * spacing
+            rises[k] = slopes[k, at] * (slopes[k, at] > 0.12 * rays[k, at + 3])
         strong = np.sort(rises)[3 * count // 4] + 1e-9
-        for scale in reach, 0.6 * reach, tolerance:
-            misfit = (offsets - (waves * change).sum(axis=1)) / scale
-            weights = np.minimum(2 * rises / strong, 1) / (1 + misfit**2) ** 2
-            change = _solve(waves, offsets, weights)
-    misfit = np.abs(offsets - (waves * change).sum(axis=1))
-    return change, weights * (misfit < 1.5 * tolerance) * (rises > 0.1 * strong)
+        for scale in 0.8 * reach, tolerance:
+            for k in range(count):
+                misfit = (offsets[k] - _moved(waves[k], change)) / scale
+                weights[k] = min(2 * rises[k] / strong, 1) / (1 + misfit**2) ** 2
+            _solve(waves, offsets, weights, work, change)
+    for k in range(count):
+        misfit = abs(offsets[k] - _moved(waves[k], change))
+        weights[k] *= misfit < 1.5 * tolerance and rises[k] > 0.1 * strong
+    return change, weights
+
+
+@compiled
+def _moved(wave: FloatArray, change: FloatArray) -> float:
+    total = 0.0
+    for i in range(5):
+        total += wave[i] * change[i]
+    return total
 
 
 @compiled
 def _rise(ray: FloatArray, i: int) -> float:
-    return (
-        ray[i + 1] + ray[i + 2] + 0.5 * ray[i + 3] - ray[i - 1] - ray[i - 2] - 0.5 * ray[i - 3]
-    ) / 2.5
+    return 0.4 * (ray[i + 1] + ray[i + 2] - ray[i - 1] - ray[i - 2]) + 0.2 * (
+        ray[i + 3] - ray[i - 3]
+    )
 
 
 @compiled
-def _solve(waves: FloatArray, offsets: FloatArray, weights: FloatArray) -> FloatArray:
+def _peak(slopes: FloatArray, expected: float, reach: float) -> float:
+    """The place of the steepest rise near the expected one; 0 if there is none."""
+    best, at = 0.0, 0
+    for i in range(
+        max(int(expected - 2 * reach) + 1, 4), min(int(expected + 2 * reach) + 1, _SAMPLES - 4)
+    ):
+        merit = slopes[i] * (1 - ((i - expected) / (2 * reach)) ** 2)
+        if merit > best:
+            best, at = merit, i
+    while 4 < at < _SAMPLES - 5:
+        before, here, after = slopes[at - 1], slopes[at], slopes[at + 1]
+        if here >= max(before, after):
+            return at + 0.5 * (after - before) / (2 * here - before - after + 1e-9)
+        at += 1 if after > before else -1
+    return 0.0
+
+
+@compiled
+def _solve(
+    waves: FloatArray, offsets: FloatArray, weights: FloatArray, m: FloatArray, change: FloatArray
+) -> None:
     """Weighted least squares, drawn a little towards no change where the edge is hidden."""
-    m = np.zeros((5, 6))
     for i in range(5):
-        m[i, i] = len(waves) * (0.004 if i < 3 else 0.012)
-        for k in range(len(waves)):
-            m[i, 5] += weights[k] * waves[k, i] * offsets[k]
-            for j in range(5):
-                m[i, j] += weights[k] * waves[k, i] * waves[k, j]
+        for j in range(i, 6):
+            total = len(waves) * (0.004 if i < 3 else 0.012) * (i == j)
+            for k in range(len(waves)):
+                total += weights[k] * waves[k, i] * (waves[k, j] if j < 5 else offsets[k])
+            m[i, j] = total
+            if j < 5:
+                m[j, i] = total
     for i in range(5):
         for row in range(5):
             factor = m[row, i] / m[i, i] * (row != i)
             for j in range(6):
                 m[row, j] -= factor * m[i, j]
-    return m[:, 5] / np.diag(m)
+    for i in range(5):
+        change[i] = m[i, 5] / m[i, i]
 
 
 @compiled
@@ -185,7 +196,6 @@ def _steepest(profile: FloatArray, spacing: float) -> tuple[float, float]:
     slopes = profile[1:] - profile[:-1]
     top = _MIDDLE - 4 + np.argmax(slopes[_MIDDLE - 4 : _MIDDLE + 4])
     total = moment = 0.0
-    width = 1e-9
     for step in -1, 1:
         i = top + min(step, 0)
         while 0 <= i < slopes.size and slopes[i] > 0.4 * slopes[top]:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from fluorox.film.bubbles import focus_of
+from fluorox.film.compiled import compiled
 from fluorox.film.detectors.backlit.ellipses import paint
 from fluorox.film.detectors.backlit.outlines import SHAPE, Outlines
 from fluorox.film.detectors.protocol import View
@@ -15,9 +16,11 @@ def diameter_of(found: Outlines) -> FloatArray:
     return 2 * np.sqrt(found["a"] * found["b"])
 
 
+@compiled
 def painted(found: Outlines, covered: BoolArray) -> BoolArray:
-    for ellipse in zip(*(found[name].tolist() for name in SHAPE), strict=True):
-        paint(covered, ellipse)
+    for n in range(found.size):
+        o = found[n]
+        paint(covered, (o.x, o.y, o.a, o.b, o.cos, o.sin))
     return covered
 
 

@@ -16,14 +16,12 @@ WEAKEST = 0.25
 
 
 def votes_of(head: Head, output: Grey, shape: tuple[int, ...]) -> FloatArray:
-    """A row for each cell within an image of this shape that sees something.
-
-    The output's rows and columns each come as a pixel of the network and a cell within it.
-    """
-    where = np.nonzero(output[0] > math.log(WEAKEST / (1 - WEAKEST)))
+    """A row for each cell within an image of this shape that sees something."""
+    seeing = np.flatnonzero(output[0] > math.log(WEAKEST / (1 - WEAKEST)))
+    where = np.unravel_index(seeing, output.shape[1:])
     votes = output[(slice(None), *where)].T.astype(float)
     inside = np.ones(len(votes), bool)
-    for axis, (pixel, part), side in (Y, where[:2], shape[0]), (X, where[2:], shape[1]):
+    for axis, (part, pixel), side in (Y, where[::2], shape[0]), (X, where[1::2], shape[1]):
         corner = (output.shape[2] * pixel + part) * head.cell_px
         votes[:, axis] = votes[:, axis] * head.unit_px + corner + (head.cell_px - 1) / 2
         inside &= corner < side
@@ -39,9 +37,9 @@ def merged(looks: Sequence[FloatArray]) -> FloatArray:
     """
     votes = np.concatenate(looks)
     look = np.repeat(np.arange(len(looks)), [len(some) for some in looks])
-    by_x = np.argsort(votes[:, X], kind="stable")
+    by_x = np.argsort(votes[:, X])
     votes, look = votes[by_x], look[by_x]
-    found = _merged(votes, look, np.argsort(-votes[:, SCORE], kind="stable"), len(looks))
+    found = _merged(votes, look, np.argsort(-votes[:, SCORE]), len(looks))
     return found[found[:, SCORE] > WEAKEST]
 
 

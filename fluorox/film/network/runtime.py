@@ -15,13 +15,11 @@ _OPSET, _IR_VERSION = 17, 8
 
 
 def run_network(model: DetectorModel, planes: Grey) -> list[Grey]:
-    """The outputs, each as planes by rows by columns of its cells."""
+    """The outputs, with the heads' as planes, by the cells within a pixel, by rows and columns."""
     fine, coarse, cover, lobed = (
         out[0] for out in _session(model).run(None, {INPUT: planes[None]})
     )
-    _, rows, columns = fine.shape
-    fine = fine.reshape(PLANES, 2, 2, rows, columns).transpose(0, 3, 1, 4, 2)
-    return [fine, coarse[:, :, None, :, None], cover[0], lobed[0]]
+    return [fine.reshape(PLANES, 2, 2, *fine.shape[1:]), coarse[:, None, None], cover[0], lobed[0]]
 
 
 @lru_cache(maxsize=2)

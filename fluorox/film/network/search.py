@@ -22,7 +22,7 @@ from fluorox.film.network.runtime import run_network
 from fluorox.film.tone import Grey
 from fluorox.stats.arrays import FloatArray
 
-ZOOM_STEP = 3
+ZOOM_STEP = 4
 _TILE_PX, _OVERLAP_PX = 1536, 96  # a tile bounds the memory that a large image takes
 _HANDOVER_PX = 66  # a shrunk copy answers only for bubbles over this, in the pixels before it
 # Further looks: a zoom, and whether the image is turned over.
@@ -74,7 +74,7 @@ def _look_again(model: DetectorModel, grey: Grey, zoom: float, turned: bool) -> 
 
 def _with_larger(model: DetectorModel, grey: Grey, votes: FloatArray) -> FloatArray:
     parts, factor = [votes], 1
-    while min(grey.shape) > 1.3 * _HANDOVER_PX:
+    while min(grey.shape) > 2 * _HANDOVER_PX:
         grey, factor = shrunk(grey, ZOOM_STEP), factor * ZOOM_STEP
         votes = _votes(model, grey)[0]
         parts.append(

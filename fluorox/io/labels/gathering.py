@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from fluorox.core.errors import InputError
+from fluorox.core.notices import Notice, merged
 from fluorox.io.files import beside
 from fluorox.io.films.opening import Source, is_film, reopen
 from fluorox.io.films.stills import files_in, images_among
@@ -37,6 +38,7 @@ class Sheet:
     frame: int | None
     shape: tuple[int, int]
     bubbles: list[Bubble] = field(default_factory=list)
+    places: set[tuple[float, float, float]] = field(default_factory=set)
     regions: list[tuple[int, int, int, int]] = field(default_factory=list)
 
     def require_size(self, height: float, width: float) -> None:
@@ -160,6 +162,10 @@ class Gathering:
         self._total += 1
         if self._total > LABEL_LIMIT:
             raise InputError(f"there are more than the limit of {LABEL_LIMIT:,} labels. Use fewer.")
+        if (place := (bubble.x, bubble.y, bubble.diameter)) in sheet.places:
+            self.counts["left out for repeating another label exactly"] += 1
+            return
+        sheet.places.add(place)
         sheet.bubbles.append(bubble)
         if kind is not None:
             self._classes[kind] += 1
@@ -174,8 +180,13 @@ class Gathering:
                 f"all {len(self._classes)} classes are read as bubbles ({in_words(listed)}). "
                 "Export without any that are not."
             )
-        warnings = (*self.warnings, *(f"{self.path.name}: {note}" for note in notes))
-        return Labels(tuple(sheet.finished() for sheet in self._sheets.values()), format, warnings)
+        warnings = (
+            *self.warnings,
+            *(Notice("labels_changed", n).about(self.path.name) for n in notes),
+        )
+        return Labels(
+            tuple(sheet.finished() for sheet in self._sheets.values()), format, merged(warnings)
+        )
 
     def _find_named(self, name: str, labels: Path) -> Path | None:
         written = Path(name.replace("\\", "/"))
@@ -216,9 +227,9 @@ def at(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if error.reason.startswith(str(place)):
+        if error.names(place):
             raise
-        raise InputError(f"{place}: {error.reason}") from None
+        raise error.reworded(f"{place}: {error.reason}") from None
     except (LookupError, ValueError, TypeError, AttributeError, OverflowError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)[:100]
         raise InputError(f"{place} is damaged ({cause}). Mend it, or export it again.") from None

@@ -35,7 +35,7 @@ FEWEST_LABELS, STEPS = 30, 1100
 _ENOUGH_LABELS, _MOST_PIXELS = 150, 300_000_000
 _HELD_OUT, _FRAMES_FOR_WHOLE, _MOST_SCORED = 0.2, 5, 12
 # The last steps learn the held-out labels too, gently, once those have given their score.
-_LAST_STEPS, _RATE, _LAST_RATE = 0.3, 1e-3, 4e-4
+_LAST_STEPS, _RATE, _LAST_RATE = 0.3, 2e-3, 7e-4
 _LOBED_FROM_PX = 45
 
 

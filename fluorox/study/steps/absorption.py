@@ -82,6 +82,6 @@ def absorption_from_file(
 
 
 def _read(path: PathLike, series: str | int | None, columns: ColumnNames, setting: str) -> Spectrum:
-    scan = spectra_for(known.ABSORBANCE, path, columns).pick(series, setting=setting)
+    scan = spectra_for(known.ABSORBANCE, path, columns).pick(series, option=setting)
     with naming(path):
         return to_absorbance(as_absorbance(scan))

@@ -86,7 +86,7 @@ class Preparation:
         given = self.settings
         if given.blank_file:
             blank = self._blank.pick(
-                given.blank_series, excitation_nm=scan.excitation_nm, setting="blank_series"
+                given.blank_series, excitation_nm=scan.excitation_nm, option="blank_series"
             )
             scan = subtract_blank(scan, blank)
         if given.baseline_nm:
@@ -124,7 +124,7 @@ class Preparation:
     @cached_property
     def _filter(self) -> Spectrum:
         file = read_spectra(self.settings.filter_file or "")
-        return file.pick(self.settings.filter_series, setting="filter_series")
+        return file.pick(self.settings.filter_series, option="filter_series")
 
 
 def as_absorbance(scan: Spectrum) -> Spectrum:

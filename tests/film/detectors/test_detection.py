@@ -1,6 +1,7 @@
 import pickle
 import subprocess
 import sys
+from dataclasses import replace
 from functools import reduce
 from operator import add
 
@@ -16,8 +17,16 @@ from fluorox.film.scoring import match_bubbles, score_bubbles
 from fluorox.film.synthetic.stills import Appearance, render_bubbles, synthetic_scene
 from fluorox.io.images import read_image
 
-FOOTPRINTS = DetectionSettings("footprints")
+DEFAULTS, BACKLIT, FOOTPRINTS = map(DetectionSettings, ("auto", "backlit", "footprints"))
 DISC = Appearance(centre_size=0)
+
+
+@pytest.fixture(params=["auto", "backlit"])
+def detect(request):
+    """Both detectors of bubbles keep the same promises on back-lit ones."""
+    return lambda image, settings=DEFAULTS: detect_bubbles(
+        image, replace(settings, mode=request.param)
+    )
 
 
 def by_x(found, name):
@@ -36,34 +45,34 @@ def discs(shape, *circles):
 
 
 @pytest.mark.parametrize("overlap", ["multiply", "opaque"])
-def test_two_overlapping_rings_are_two_whole_bubbles(overlap):
+def test_two_overlapping_rings_are_two_whole_bubbles(detect, overlap):
     look = Appearance(centre_size=0.8, overlap=overlap)
-    found = detect_bubbles(render_bubbles((100, 140), [55, 80], 50, 40, appearance=look))
+    found = detect(render_bubbles((100, 140), [55, 80], 50, 40, appearance=look))
     assert by_x(found, "x_px") == pytest.approx([55, 80], abs=0.5)
     assert found.diameter_px == pytest.approx([40, 40], abs=1)
     if overlap == "opaque":
         assert by_x(found, "visible") == pytest.approx([0.71, 1], abs=0.1)
 
 
-def test_sizes_from_five_pixels_to_a_third_of_the_frame():
+def test_sizes_from_five_pixels_to_a_third_of_the_frame(detect):
     sizes = [5, 50, 130]
-    found = detect_bubbles(render_bubbles((300, 400), [30, 100, 280], 150, sizes, appearance=DISC))
+    found = detect(render_bubbles((300, 400), [30, 100, 280], 150, sizes, appearance=DISC))
     assert by_x(found, "diameter_px") == pytest.approx(sizes, abs=0.6)
 
 
-def test_a_disc_and_a_ring_are_equally_large():
+def test_a_disc_and_a_ring_are_equally_large(detect):
     disc, ring = (
-        detect_bubbles(render_bubbles((80, 90), 44, 40, 30, appearance=look)).diameter_px
+        detect(render_bubbles((80, 90), 44, 40, 30, appearance=look)).diameter_px
         for look in (DISC, Appearance(centre_size=0.7))
     )
     assert disc == pytest.approx(ring, abs=0.5)
 
 
-def test_depth_gain_and_gamma_give_the_same_bubbles():
+def test_depth_gain_and_gamma_give_the_same_bubbles(detect):
     scene = synthetic_scene(25, (300, 400), appearance=Appearance(bits=10, noise=0.01))
-    plain = detect_bubbles(scene.image)
+    plain = detect(scene.image)
     for image, tolerance in (scene.image * 64, 0.01), ((scene.image / 1023) ** (1 / 2.2), 0.5):
-        found = detect_bubbles(image)
+        found = detect(image)
         pairs = match_bubbles(found, plain)
         assert len(pairs) == len(plain) == len(found)
         change = found.diameter_px[pairs[:, 0]] - plain.diameter_px[pairs[:, 1]]
@@ -71,10 +80,10 @@ def test_depth_gain_and_gamma_give_the_same_bubbles():
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_an_ellipse_is_recovered(seed):
+def test_an_ellipse_is_recovered(detect, seed):
     rng = np.random.default_rng(seed)
     x, y, size, aspect, angle = rng.uniform([70, 60, 25, 1.3, -1.4], [90, 70, 60, 2.5, 1.4])
-    found = detect_bubbles(render_bubbles((130, 160), x, y, size, aspect, angle, seed=seed))
+    found = detect(render_bubbles((130, 160), x, y, size, aspect, angle, seed=seed))
     assert np.r_[found.x_px, found.y_px] == pytest.approx([x, y], abs=0.2)
     axes = [size * aspect**0.5, size / aspect**0.5]
     assert np.r_[found.major_px, found.minor_px] == pytest.approx(axes, rel=0.04)
@@ -82,9 +91,9 @@ def test_an_ellipse_is_recovered(seed):
     assert found.covered_area_px2 == pytest.approx(np.pi / 4 * size**2, rel=0.04)
 
 
-def test_edge_and_focus_are_flagged():
+def test_edge_and_focus_are_flagged(detect):
     image = render_bubbles((120, 260), [8, 90, 180, 266], 60, 40, blur_px=[1, 1, 5, 1])
-    found = detect_bubbles(image)
+    found = detect(image)
     assert by_x(found, "diameter_px") == pytest.approx([40, 40, 40], abs=2.5)
     assert by_x(found, "touches_edge").tolist() == [True, False, False]
     assert by_x(found, "blurred").tolist() == [False, False, True]
@@ -92,14 +101,14 @@ def test_edge_and_focus_are_flagged():
 
 @pytest.mark.parametrize(("count", "least"), [(200, 0.97), (700, 0.92)])
 @pytest.mark.parametrize("look", [Appearance(), Appearance(overlap="opaque", highlight=0.5)])
-def test_crowded_scenes(count, least, look):
+def test_crowded_scenes(detect, count, least, look):
     scene = synthetic_scene(count, appearance=look, seed=200)
-    score = score_bubbles(detect_bubbles(scene.image), scene)
+    score = score_bubbles(detect(scene.image), scene)
     assert score.f1 >= least
     assert abs(score.sauter_error) < 0.03
 
 
-@pytest.mark.parametrize("mode", ["backlit", "footprints"])
+@pytest.mark.parametrize("mode", ["auto", "backlit", "footprints"])
 def test_nothing_is_found_in_empty_frames(mode):
     looks = [Appearance(noise=noise, uneven_light=0.7) for noise in (0, 0.02, 0.15)]
     frames = [synthetic_scene(0, (300, 400), appearance=look).image for look in looks]
@@ -111,7 +120,7 @@ def test_nothing_is_found_in_empty_frames(mode):
         assert len(detect_bubbles(frame, DetectionSettings(mode))) == 0
 
 
-def test_region_mask_and_size_range():
+def test_region_mask_and_size_range(detect):
     image = render_bubbles((100, 300), [50, 150, 250], 50, [20, 30, 40])
     mask = np.ones(image.shape, bool)
     mask[:, 200:] = False
@@ -121,16 +130,16 @@ def test_region_mask_and_size_range():
         (DetectionSettings(roi=(100, 10, 200, 80), mask=mask), [150], 8_000),
         (DetectionSettings(min_diameter_px=25, max_diameter_px=35), [150], 30_000),
     ):
-        found = detect_bubbles(image, pickle.loads(pickle.dumps(settings)))
+        found = detect(image, pickle.loads(pickle.dumps(settings)))
         assert by_x(found, "x_px") == pytest.approx(x, abs=0.3)
         assert found.y_px == pytest.approx(50, abs=0.3)
         assert found.measured_area_px2 == area
 
 
-def test_a_background_takes_out_what_stands_still():
+def test_a_background_takes_out_what_stands_still(detect):
     empty = render_bubbles((100, 200), 50, 50, 30, appearance=DISC, seed=1)
     image = render_bubbles((100, 200), [50, 150], 50, 30, appearance=DISC, seed=2)
-    found = detect_bubbles(image, DetectionSettings(background=empty))
+    found = detect(image, DetectionSettings(background=empty))
     assert found.x_px == pytest.approx([150], abs=0.3)
     assert found.diameter_px == pytest.approx([30], abs=0.7)
 
@@ -145,7 +154,7 @@ def test_a_background_leaves_a_thresholded_image_thresholded():
     # A ring with a mark inside it, and a bright flaw where the background is dark.
     dark = discs((100, 200), (100, 45, 60)) & ~discs((100, 200), (100, 45, 48))
     dark |= discs((100, 200), (110, 48, 12)) | wall & ~discs((100, 200), (20, 96, 6))
-    found = detect_bubbles(~dark, DetectionSettings(background=~wall))
+    found = detect_bubbles(~dark, DetectionSettings("backlit", background=~wall))
     assert found.diameter_px == pytest.approx([60], abs=1.5)
 
 
@@ -215,11 +224,12 @@ def test_numba_is_imported_only_when_needed():
     ],
 )
 def test_labelled_frames(shared, name, least):
-    folder, settings = shared / "bubbles" / name, FOOTPRINTS if "footprints" in name else None
-    scores = [
-        score_bubbles(detect_bubbles(read_image(folder / image), settings), truth)
-        for image, truth in pd.read_csv(folder / "truth.csv").groupby("image")
-    ]
+    folder, settings = shared / "bubbles" / name, FOOTPRINTS if "footprints" in name else BACKLIT
+    scores = []
+    for image, truth in pd.read_csv(folder / "truth.csv").groupby("image"):
+        found = detect_bubbles(read_image(folder / image), settings)
+        assert not found.flags
+        scores.append(score_bubbles(found, truth))
     score = reduce(add, scores)
     assert score.f1 >= least
     assert abs(score.sauter_error) < 0.1

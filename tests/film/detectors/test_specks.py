@@ -2,13 +2,16 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from fluorox.film.bubbles import DetectionSettings
-from fluorox.film.detection import detect_bubbles
+from fluorox import film
 from fluorox.film.scoring import score_bubbles
 from fluorox.film.synthetic.stills import Appearance, render_bubbles, synthetic_scene
 
 FAINT = Appearance(transmission=0.85, centre_size=0, noise=0.005, blur_px=0.7)
 SHAPE = 300, 400
+
+
+def backlit(image, **settings):
+    return film.detect_bubbles(image, film.DetectionSettings("backlit", **settings))
 
 
 def specks(seed=0):
@@ -21,25 +24,25 @@ def specks(seed=0):
 @pytest.mark.parametrize("bright", [False, True])
 def test_faint_specks_are_found_with_a_warning(bright, seed):
     scene = specks(seed)
-    found = detect_bubbles(300.0 - scene.image if bright else scene.image)
+    found = backlit(300.0 - scene.image if bright else scene.image)
     score = score_bubbles(found, scene)
     assert score.precision >= 0.95
     assert score.recall >= 0.8
     assert abs(score.sauter_error) < 0.15
-    assert "near the resolution" in found.warnings[0]
+    assert "near the resolution" in found.warnings[-1]
 
 
 def test_specks_obey_the_mask_and_the_size_range():
     image, mask = specks().image, np.indices(SHAPE)[1] < 200
-    masked = detect_bubbles(image, DetectionSettings(mask=mask))
-    assert len(masked) == np.sum(detect_bubbles(image).x_px < 199.5) > 0
-    assert len(detect_bubbles(image, DetectionSettings(min_diameter_px=10))) == 0
+    masked = backlit(image, mask=mask)
+    assert len(masked) == np.sum(backlit(image).x_px < 199.5) > 0
+    assert len(backlit(image, min_diameter_px=10)) == 0
 
 
 def test_specks_beside_ordinary_bubbles_are_taken_for_dirt():
     clean = Appearance(noise=0, uneven_light=0)
     shadows = render_bubbles(SHAPE, [60, 150, 240, 330], 150, 40, appearance=clean) / 255
-    found = detect_bubbles(specks().image * shadows)
+    found = backlit(specks().image * shadows)
     assert np.sum(found.diameter_px > 35) == 4
     assert np.all(found.visible > 0)
     assert not found.warnings
@@ -56,8 +59,8 @@ def test_faults_of_an_empty_frame_are_not_specks():
     grain = ndimage.gaussian_filter(rng.normal(0, 50, SHAPE), 1)
     glare = np.minimum(np.linspace(170, 330, SHAPE[1]) + grain, 255)
     for frame in hot, lined, empty + grain / 3, np.minimum(270 + grain, 255), glare:
-        assert len(detect_bubbles(frame)) == 0
-    assert len(detect_bubbles(hot, DetectionSettings(min_diameter_px=0))) == 0
+        assert len(backlit(frame)) == 0
+    assert len(backlit(hot, min_diameter_px=0)) == 0
 
 
 def shadow(dark):
@@ -70,7 +73,7 @@ def test_the_round_end_of_a_rod_is_no_bubble(angle):
     y, x = np.indices(SHAPE)
     place = (x - 200 + 1j * (y - 150)) * np.exp(-1j * angle)
     rod = np.hypot(np.minimum(place.real, 0), place.imag) < 20
-    found = detect_bubbles(shadow(rod | (np.hypot(x - 50, y - 250) < 15)))
+    found = backlit(shadow(rod | (np.hypot(x - 50, y - 250) < 15)))
     assert found.x_px == pytest.approx([50], abs=0.5)
 
 
@@ -79,5 +82,5 @@ def test_the_round_end_of_a_rod_is_no_bubble(angle):
 def test_a_dark_bubble_on_a_dark_wall_or_wire_is_kept(height, thickness):
     y, x = np.indices(SHAPE)
     wall = (y >= 200) & (y < 200 + thickness)
-    found = detect_bubbles(shadow(wall | (np.hypot(x - 200, y - 200 + height) < 20)))
+    found = backlit(shadow(wall | (np.hypot(x - 200, y - 200 + height) < 20)))
     assert found.diameter_px == pytest.approx([40], abs=2)
