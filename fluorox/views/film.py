@@ -102,7 +102,7 @@ def film_document(analysis: FilmAnalysis) -> dict[str, Any]:
         entries |= rhythms_document(rhythms)
         flags |= {
             "no_frame_rate": rhythms.fps is None,
-            "no_rhythm": not rhythms.x_px.size or np.isnan(rhythms.frequency_per_frame.value).any(),
+            "no_rhythm": not rhythms.x_px.size or any(np.isnan(rhythms.frequency_per_frame.value)),
         }
     return entries | {"flags": raised(**flags)}
 

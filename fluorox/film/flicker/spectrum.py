@@ -109,7 +109,7 @@ def _line(power: FloatArray, cycles: float, spacing: float) -> float:
     """The height of the line there, if it stands clear of the gaps between the harmonics."""
     near = _around(power, cycles, max(0.5, 0.02 * spacing))
     gaps = [_around(power, cycles + side * spacing, 0.2 * spacing) for side in (-0.5, 0.5)]
-    floor = np.mean([np.median(gap) for gap in gaps if gap.size] or [np.inf])
+    floor = np.mean([float(np.median(gap)) for gap in gaps if gap.size] or [np.inf])
     floor *= 1 + 10 / spacing  # narrow gaps may be low by chance
     return float(near.max()) if near.size and near.max() > _LEAST_PROMINENCE * floor else 0.0
 

@@ -168,8 +168,12 @@ def _with_plumes(clusters: list[_Cluster], lives: Lives, normal: complex) -> lis
     Large bubbles merge and wobble there, so no one track is trusted to show it.
     """
     size = lives.usual_size
-    if any(c.flights >= 2 or (c.flights and c.grows and c.size > 0.5 * size) for c in clusters):
-        return clusters
+    usual_life = weighted_quantile(lives.points, lives.points * lives.typical * lives.travels)
+    followed = lives.flew & (lives.points > 0.5 * usual_life)  # and no scraps that chance linked
+    for cluster in clusters:
+        enough = 1 if cluster.grows and cluster.size > 0.5 * size else 2
+        if cluster.flights >= 3 or np.count_nonzero(followed[cluster.members]) >= enough:
+            return clusters
     free = lives.travels & (lives.typical > 0.5 * size) & (along(lives.flight, normal) > 0)
     held = ~free & (lives.typical > 0.4 * size) & (lives.points >= 5)
     feet = (lives.grown - normal * (lives.start + lives.gain) / 2) / normal

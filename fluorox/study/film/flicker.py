@@ -73,10 +73,8 @@ def with_rhythms(
         if analysis.fps is None and not nucleation:
             text = "The frame rate is unknown, so frequencies are in cycles a frame. Give it."
             own.add("no_frame_rate", text, Setting("fps"))
-        rhythms = SiteRhythms(
-            *(points.real, points.imag, is_given[kept]),
-            *(frequency, tracked, analysis.fps, power, tuple(own)),
-        )
+        x, y, rate = points.real, points.imag, analysis.fps
+        rhythms = SiteRhythms(x, y, is_given[kept], frequency, tracked, rate, power, tuple(own))
         said += own
     warnings = (*analysis.warnings, *said)
     return replace(analysis, nucleation=nucleation, site_rhythms=rhythms, warnings=warnings)

@@ -119,7 +119,8 @@ def _key(film: Film, job: Job, found: np.ndarray) -> str:
         times = state.st_mtime_ns, state.st_ctime_ns
         digest.update(repr((str(file.absolute()), state.st_size, state.st_ino, times)).encode())
     for item in (found, job.settings.detector, *vars(job.settings).values()):
-        is_array = isinstance(item, np.ndarray)
-        digest.update(repr((item.shape, item.dtype) if is_array else item).encode())
-        digest.update(item.tobytes() if is_array else b"")
+        if isinstance(item, np.ndarray):
+            digest.update(repr((item.shape, item.dtype)).encode() + item.tobytes())
+        else:
+            digest.update(repr(item).encode())
     return digest.hexdigest()[:32]

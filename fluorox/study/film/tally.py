@@ -62,7 +62,7 @@ class Tally:
         self._damaged += stretch["damage"].size
         self._damage += stretch["damage"][: _MOST_NOTES - len(self._damage)].tolist()
         self._notes |= dict.fromkeys(stretch["notes"].tolist())
-        self._judged += np.count_nonzero(stretch["verdicts"][:, 0])
+        self._judged += int(stretch["verdicts"][:, 0].sum())
         self._doubted += frames[stretch["verdicts"][:, 1]].tolist()
 
         columns = {name: found[name] for name in found.dtype.names or ()}
