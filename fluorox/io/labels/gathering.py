@@ -38,7 +38,6 @@ class Sheet:
     frame: int | None
     shape: tuple[int, int]
     bubbles: list[Bubble] = field(default_factory=list)
-    places: set[tuple[float, float, float]] = field(default_factory=set)
     regions: list[tuple[int, int, int, int]] = field(default_factory=list)
 
     def require_size(self, height: float, width: float) -> None:
@@ -162,10 +161,6 @@ class Gathering:
         self._total += 1
         if self._total > LABEL_LIMIT:
             raise InputError(f"there are more than the limit of {LABEL_LIMIT:,} labels. Use fewer.")
-        if (place := (bubble.x, bubble.y, bubble.diameter)) in sheet.places:
-            self.counts["left out for repeating another label exactly"] += 1
-            return
-        sheet.places.add(place)
         sheet.bubbles.append(bubble)
         if kind is not None:
             self._classes[kind] += 1

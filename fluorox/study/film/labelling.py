@@ -1,24 +1,40 @@
 """A run's detections beside labels: scored against them, or written out as labels to correct."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 
 from fluorox.core.errors import InputError, OverLimit
-from fluorox.core.notices import Notices
+from fluorox.core.notices import Notice, Notices
 from fluorox.film.bubbles import DetectionSettings
 from fluorox.film.detection import measured_part
 from fluorox.film.scoring import Score, score_within
 from fluorox.io.files import PathLike
 from fluorox.io.films.opening import Film
 from fluorox.io.labels.gathering import LABEL_LIMIT
-from fluorox.io.labels.labelled import LabelledImage
+from fluorox.io.labels.labelled import LabelledImage, Labels
 from fluorox.io.labels.reading import labels_of
 from fluorox.io.labels.writing import check_labels_name, labels_bytes
 from fluorox.stats.arrays import BoolArray
 from fluorox.study.film.workers import Stretch
+
+_COLUMNS = "x_px", "y_px", "diameter_px", "aspect", "angle"
+
+
+def distinct(labels: Labels, path: PathLike) -> Labels:
+    """Without those that repeat another exactly, which no detector could match twice."""
+    kept, repeats = [], 0
+    for image in labels.images:
+        places = np.c_[image.x_px, image.y_px, image.diameter_px]
+        first = np.sort(np.unique(places, axis=0, return_index=True)[1])
+        repeats += len(places) - first.size
+        kept.append(replace(image, **{name: getattr(image, name)[first] for name in _COLUMNS}))
+    text = f"labels left out for repeating another label exactly: {repeats}."
+    said = [Notice("labels_repeated", text).about(Path(path).name)] if repeats else []
+    return replace(labels, images=tuple(kept), warnings=(*labels.warnings, *said))
 
 
 def labelled_part(image: LabelledImage, settings: DetectionSettings) -> BoolArray:
@@ -53,7 +69,7 @@ class Labelling:
 
     def _read(self, path: PathLike) -> None:
         film = self._film
-        labels = labels_of(path, film.path, film.source)
+        labels = distinct(labels_of(path, film.path, film.source), path)
         frames = {_place(*self._source(n)): n for n in range(len(film))}
         for image in labels.images:
             if (frame := frames.get(_place(image.path, image.frame))) is not None:

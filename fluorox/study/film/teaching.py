@@ -78,11 +78,12 @@ def teach_detector(
     the steps done and their total.
     """
     from fluorox.io.labels.reading import read_labels
+    from fluorox.study.film.labelling import distinct
 
     if not 2 <= steps <= 100_000 or seed < 0:
         raise needs("give 2 to 100,000 steps, and a seed that is not negative.", "steps", "seed")
     check_outputs([(out, Kind.MODEL)], [labels])
-    read = read_labels(labels, images)
+    read = distinct(read_labels(labels, images), labels)
     with naming(labels):
         frames = _frames(read.images, DetectionSettings(roi=roi_px))
         count = sum(len(_within(frame)) for frame in frames)
