@@ -115,7 +115,7 @@ def doubt(given: View, found: Found) -> Notice | None:
     return None
 
 
-def _less(pixels: NDArray[Any], background: NDArray[Any]) -> Grey:
+def _less(pixels: NDArray[Any], background: NDArray[Any]) -> NDArray[Any]:
     """Reflections add to the light."""
     grey, empty = pixels.astype(np.float32), background.astype(np.float32)
     level, usual = (float(np.percentile(image, 20)) for image in (grey, empty))

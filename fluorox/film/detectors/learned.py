@@ -19,6 +19,8 @@ from fluorox.film.tone import Grey, relative
 from fluorox.stats.arrays import BoolArray, FloatArray
 
 SMALLEST_PX = 3.0
+# Without a black rim the network reads too small, both on synthetic truth and on a real heater.
+_BLACK_RIM, _ENLARGED = 0.3, 1.03
 _STILL = 0.5  # the most change from the background, over its own contrast, of what is dirt
 _SPIRAL = np.sqrt((np.arange(96) + 0.5) / 96) * np.exp(2.39996j * np.arange(96))  # fills a disc
 _PLANE = np.linalg.qr(np.c_[np.ones(96), _SPIRAL.real, _SPIRAL.imag])[0]
@@ -39,8 +41,12 @@ def find(view: View) -> Found:
     likely = seen.candidates[seen.candidates[:, SCORE] > view.model.threshold - _SURE_ABOVE / 2]
     candidates = _as_outlines(likely)
     measure_rims(grey, candidates)
+    unseen = (candidates["support"] == 0) & (candidates["inner"] > _BLACK_RIM)
+    for axis in "ab":
+        candidates[axis][unseen] *= _ENLARGED
     scores = weighed(candidates, likely[:, SCORE])
-    accepted, confidence = (some[scores > view.model.threshold] for some in (candidates, scores))
+    passed = scores > view.model.threshold
+    accepted, confidence = candidates[passed], scores[passed]
     lobed, sure, parts = lobed_bubbles(seen.lobed, accepted)
     accepted, confidence = (
         np.concatenate([accepted[~parts], lobed]),

@@ -17,8 +17,9 @@ _TURNS = np.linspace(0, 2 * np.pi, 48, endpoint=False)
 _WAVES = np.column_stack([np.ones(48), *(f(n * _TURNS) for n in (1, 2) for f in (np.cos, np.sin))])
 _SMALLEST_HALF_AXIS_PX = 2.4
 _LEAST_CONTRAST = 0.35
-# A rim that gives the size is seen around this share, this dark, and this near the network's.
-_LEAST_SEEN, _PALEST_RIM, _MOST_CHANGE = 0.55, 0.55, 0.2
+# A rim that gives the size is seen around this share, this dark, and the less of it is
+# seen, the nearer it must be to the network's.
+_LEAST_SEEN, _PALEST_RIM, _MOST_CHANGE = 0.55, 0.55, 0.18
 _USUAL_DARKNESS = 0.15  # of a back-lit rim in linear light
 
 
@@ -33,7 +34,9 @@ def measure_rims(grey: Grey, outlines: Outlines) -> None:
     clear = (
         (fitted["support"] > 0) & (fitted["seen"] >= _LEAST_SEEN) & (fitted["inner"] < _PALEST_RIM)
     )
-    clear &= (after > 2 * fitted["width"] + 3) & (np.abs(after - before) < _MOST_CHANGE * before)
+    clear &= (after > 2 * fitted["width"] + 3) & (
+        np.abs(after - before) < _MOST_CHANGE * fitted["seen"] ** 2 * before
+    )
     for name in "seen", "width", "inner", "in_view":
         outlines[name] = fitted[name]
     outlines[clear] = fitted[clear]
@@ -63,11 +66,20 @@ def _fit(grey: Grey, outlines: Outlines) -> None:
         power = min(max(math.log(_USUAL_DARKNESS) / math.log(dark / bright + 1e-3), 1.0), 2.3)
         shift, blur = _steepest(profile ** (power**0.7), spacing)
         o.width, o.inner = blur, dark / bright
-        if abs(shift) < 1 + 0.5 * blur:
+        if abs(shift) < 1 + 0.5 * blur and not _has_bright_cap(rays, bright):
             # Blur draws the steepest place of a round edge inward.
             change[0] += shift + min(blur**2 / (2 * radius), 0.1 * radius)
             _move(o, change)
             o.support = 1
+
+
+@compiled
+def _has_bright_cap(rays: FloatArray, ground: float) -> bool:
+    """In side light part of the rim outshines the ground, and the dark part lies well within it."""
+    outshining = 0
+    for ray in rays:
+        outshining += ray[_MIDDLE - 6 : _MIDDLE + 3].max() > 1.12 * max(ground, ray[-4:].max())
+    return outshining > 0.1 * len(rays)
 
 
 @compiled

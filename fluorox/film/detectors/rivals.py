@@ -9,6 +9,7 @@ from fluorox.film.detectors.backlit.outlines import Outlines
 from fluorox.stats.arrays import BoolArray, FloatArray
 
 _LEAST_SEEN, _PALEST_RIM = 0.3, 0.35
+_SURE, _FEWEST_SURE, _ODD_SIZE_LOSS = 0.7, 3, 0.3
 
 
 def weighed(found: Outlines, scores: FloatArray) -> FloatArray:
@@ -20,8 +21,15 @@ def weighed(found: Outlines, scores: FloatArray) -> FloatArray:
     order = np.argsort(found["x"], kind="stable")
     x, y, radius = found["x"], found["y"], np.sqrt(found["a"] * found["b"])
     loss = np.empty(found.size)
-    loss[order] = _losses(*(column[order] for column in (x, y, radius, scores, rimmed)))
+    loss[order] = _losses(x[order], y[order], radius[order], scores[order], rimmed[order])
+    loss += _ODD_SIZE_LOSS * _of_odd_size(radius, scores > _SURE)
     return np.where(loss >= 1, 0, scores - 2 * (1 - scores) * loss)
+
+
+def _of_odd_size(radius: FloatArray, sure: BoolArray) -> BoolArray:
+    """Far smaller than every sure bubble, as dust is, or a glint."""
+    enough = np.count_nonzero(sure) >= _FEWEST_SURE
+    return radius < (radius[sure].min() / 2.5 if enough else 0)
 
 
 @compiled

@@ -24,18 +24,17 @@ def run_network(model: DetectorModel, planes: Grey) -> list[Grey]:
 
 @lru_cache(maxsize=2)
 def _session(model: DetectorModel) -> Any:
-    nodes = []
+    nodes: list[Any] = []
 
     def add(kind: str, *inputs: str, output: str | None = None, **settings: Any) -> str:
         nodes.append(helper.make_node(kind, inputs, [output or f"step{len(nodes)}"], **settings))
         return nodes[-1].output[0]
 
     for layer in LAYERS:
-        name, shape = (
-            layer.name,
-            {"strides": [layer.stride] * 2, "pads": [(layer.kernel - 1) // 2] * 4},
+        name, strides, pads = layer.name, [layer.stride] * 2, [(layer.kernel - 1) // 2] * 4
+        last = add(
+            "Conv", layer.source, f"{name}_weight", f"{name}_bias", strides=strides, pads=pads
         )
-        last = add("Conv", layer.source, f"{name}_weight", f"{name}_bias", **shape)
         if layer.enlarge:
             rule = {"coordinate_transformation_mode": "asymmetric", "nearest_mode": "floor"}
             last = add("Resize", last, "", "double", mode="nearest", **rule)

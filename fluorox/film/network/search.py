@@ -64,7 +64,9 @@ def _look_again(model: DetectorModel, grey: Grey, zoom: float, turned: bool) -> 
     if zoom != 1:
         size = [int(side * zoom) for side in image.shape[::-1]]
         box = (0, 0, size[0] / zoom, size[1] / zoom)
-        image = np.maximum(Image.fromarray(image).resize(size, Image.Resampling.BICUBIC, box), 0)
+        image = np.asarray(Image.fromarray(image).resize(size, Image.Resampling.BICUBIC, box)).clip(
+            0
+        )
     votes = _scaled(_with_larger(model, image, _votes(model, image)[0]), 1 / zoom)
     if turned:
         votes[:, [X, Y]] = (width - 1, height - 1) - votes[:, [Y, X]]

@@ -4,11 +4,10 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft, ndimage
 
-from fluorox.film.scenes.chance import blurred, log_uniform
-from fluorox.film.tone import Grey
+from fluorox.film.scenes.chance import Plane, blurred, log_uniform
 
 
-def photograph(rng: Generator, scene: Grey, noise: float) -> Grey:
+def photograph(rng: Generator, scene: Plane, noise: float) -> Plane:
     """Brightness from 0 to 1, with 1 in the scene near white. `noise` is that at white."""
     image = scene
     if rng.random() < 0.15:
@@ -33,7 +32,7 @@ def photograph(rng: Generator, scene: Grey, noise: float) -> Grey:
     return (np.rint(np.clip(image, 0, 1) * levels) / levels).astype(np.float32)
 
 
-def _compressed(image: Grey, step: float) -> Grey:
+def _compressed(image: Plane, step: float) -> Plane:
     """As JPEG and video do it."""
     blocks = image.reshape(len(image) // 8, 8, -1, 8)
     steps = step * (0.5 + (np.arange(8)[:, None, None] + np.arange(8)) / 4)

@@ -40,11 +40,12 @@ def crowd(
     places = rng.uniform(-margin, size + margin, (sizes.size, 2))
     clinging = rng.uniform(0, 0.6) * (rng.random() < 0.6) if cover < 0.7 else 0.9
     chains = float(rows) if rng.random() < 0.3 else np.nan
-    kept = _settle(places, sizes, overlap, clinging, chains, margin, size, rng.integers(2**31))
+    kept = _settle(places, sizes, overlap, clinging, chains, margin, size, int(rng.integers(2**31)))
     order = rng.permutation(np.flatnonzero(kept))
 
     bodies = np.zeros(order.size, BODY)
-    bodies["x"], bodies["y"], bodies["diameter"] = *places[order].T, sizes[order]
+    bodies["x"], bodies["y"] = places[order, 0], places[order, 1]
+    bodies["diameter"] = sizes[order]
     bodies["strength"], bodies["aspect"] = 1, 1
     return bodies
 

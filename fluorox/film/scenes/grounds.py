@@ -5,18 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from fluorox.film.scenes.chance import blurred, field, log_uniform, smooth_step
+from fluorox.film.scenes.chance import Plane, blurred, field, log_uniform, smooth_step
 from fluorox.film.scenes.drawing import draw_strokes
-from fluorox.film.tone import Grey
 
 
 @dataclass(frozen=True)
 class Ground:
     """`across` runs from −1 to 1 over a heater, in the direction `heading`."""
 
-    image: Grey
+    image: Plane
     heading: float
-    across: Grey
+    across: Plane
 
 
 def lit_ground(rng: Generator, size: int) -> Ground:
@@ -94,18 +93,18 @@ def clutter(rng: Generator, size: int) -> Ground:
     return Ground(image, heading, place / size)
 
 
-def _axis(rng: Generator, size: int) -> tuple[float, Grey]:
+def _axis(rng: Generator, size: int) -> tuple[float, Plane]:
     """Rigs are mostly set up square to the camera."""
     heading = rng.integers(4) * np.pi / 2 + rng.normal(0, 0.02 if rng.random() < 0.8 else 0.5)
     return float(heading), _along(size, heading)
 
 
-def _along(size: int, heading: float) -> Grey:
+def _along(size: int, heading: float) -> Plane:
     steps = np.arange(size, dtype=np.float32) - size / 2
     return steps * np.float32(np.cos(heading)) + steps[:, None] * np.float32(np.sin(heading))
 
 
-def _blocks(rng: Generator, image: Grey) -> None:
+def _blocks(rng: Generator, image: Plane) -> None:
     """A chip, a clamp, a probe, or a row of marks."""
     size = len(image)
     heading, down = _axis(rng, size)
@@ -121,7 +120,7 @@ def _blocks(rng: Generator, image: Grey) -> None:
     image *= 1 + (log_uniform(rng, 0.05, 2.2) - 1) * smooth_step(inside, log_uniform(rng, 0.5, 2))
 
 
-def _soiled(rng: Generator, image: Grey, heading: float) -> Grey:
+def _soiled(rng: Generator, image: Plane, heading: float) -> Plane:
     """With scratches, hairs and dust."""
     size, marks = len(image), np.ones_like(image)
     kinds = (

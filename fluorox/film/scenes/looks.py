@@ -8,8 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fluorox.film.scenes.chance import Kin, smooth_step
-from fluorox.film.tone import Grey
+from fluorox.film.scenes.chance import Kin, Plane, smooth_step
 
 SIDE = 56
 _V, _U = np.mgrid[-1 : 1 : SIDE * 1j, -1 : 1 : SIDE * 1j].astype(np.float32)  # type: ignore[misc]
@@ -18,7 +17,7 @@ _TURN = np.arctan2(_V, _U)
 _COS, _SIN = np.cos(_TURN), np.sin(_TURN)
 _NOTHING = np.zeros_like(_RHO)
 
-Planes = tuple[Grey, Grey]
+Planes = tuple[Plane, Plane]
 
 
 def ring(kin: Kin, balance: float) -> Planes:
@@ -131,12 +130,12 @@ def shadow() -> Planes:
     return _NOTHING + 0.1, _NOTHING
 
 
-def _arc(radius: float, width: float, towards: float, tightness: float) -> Grey:
+def _arc(radius: float, width: float, towards: float, tightness: float) -> Plane:
     around = np.cos(_TURN - np.float32(towards)) - 1
     return np.exp(tightness * around - ((_RHO - radius) / width) ** 2 / 2)
 
 
-def _glints(kin: Kin) -> Grey:
+def _glints(kin: Kin) -> Plane:
     added = _NOTHING.copy()
     for number in range(3):
         radius, turn = kin.between(0, 0.75), kin.between(-3, 3) * (number > 0)

@@ -5,12 +5,11 @@ from numpy.random import Generator
 
 from fluorox.film.scenes import grounds, looks, shapes
 from fluorox.film.scenes.camera import photograph
-from fluorox.film.scenes.chance import Kin, blurred, log_uniform
+from fluorox.film.scenes.chance import Kin, Plane, blurred, log_uniform
 from fluorox.film.scenes.crowds import crowd, deform, hidden_share
 from fluorox.film.scenes.drawing import Bodies, draw_bodies
 from fluorox.film.scenes.example import Example
 from fluorox.film.scenes.grounds import Ground
-from fluorox.film.tone import Grey
 from fluorox.stats.arrays import FloatArray
 
 _BALANCES = 0.0, 0.15, 0.5, 1.0  # of the far side's light, for each variant of a look
@@ -31,19 +30,19 @@ class _Stage:
     def __init__(self, rng: Generator, ground: Ground, look: looks.Look, light: float) -> None:
         self.rng, self.ground, self.light = rng, ground, light
         self.image = ground.image.astype(np.float32)
-        seed, spread = rng.integers(2**31), log_uniform(rng, 0.01, 0.25)
+        seed, spread = int(rng.integers(2**31)), log_uniform(rng, 0.01, 0.25)
         variants = [look(Kin(seed, rng, spread), balance) for balance in _BALANCES]
         self.looks = np.array([*variants, looks.shadow()], np.float32)
         self.turn = ground.heading if rng.random() < 0.7 else rng.uniform(0, 2 * np.pi)
         self.noise, self.lens = log_uniform(rng, 0.002, 0.05), log_uniform(rng, 0.3, 1.1)
         self.wall = np.zeros_like(self.image)
-        self.lobed: Grey | None = None
+        self.lobed: Plane | None = None
         self.thresholded = self.inverted = False
         # Where no outline shows, people size a bubble with this many of its blurs, in quadrature.
         self.apparent_blurs = 0.0
         self._found = [np.zeros((0, 6))]
 
-    def at(self, bodies: Bodies, plane: Grey) -> Grey:
+    def at(self, bodies: Bodies, plane: Plane) -> Plane:
         rows, columns = (np.clip(bodies[v], 0, len(plane) - 1).astype(int) for v in "yx")
         return plane[rows, columns]
 
@@ -185,7 +184,7 @@ def _on_heater(rng: Generator, size: int) -> _Stage:
     return stage
 
 
-def _echoes(rng: Generator, echoes: Bodies, slant: Grey, is_shadow: bool) -> Bodies:
+def _echoes(rng: Generator, echoes: Bodies, slant: Plane, is_shadow: bool) -> Bodies:
     """Turn bodies into their shadows or their mirror images, on the side away from the light."""
     count = echoes.size
     lift = np.where(rng.random(count) < 0.15, rng.uniform(1, 2.5, count), 1)

@@ -5,19 +5,18 @@ from numpy.random import Generator
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from fluorox.film.scenes.chance import blurred, field, log_uniform
+from fluorox.film.scenes.chance import Plane, blurred, field, log_uniform
 from fluorox.film.scenes.drawing import draw_strokes
-from fluorox.film.tone import Grey
 from fluorox.stats.arrays import FloatArray
 
 LOBED_PX = 30, 50  # between these diameters, a lobed bubble may count as large or not
 
 # What is covered; the slope of the surface, as x + iy within the unit circle; and a row of x, y,
 # diameter, aspect and angle for each bubble.
-Relief = tuple[Grey, np.ndarray, FloatArray]
+Relief = tuple[Plane, np.ndarray, FloatArray]
 
 
-def lobed(rng: Generator, size: int, limb: float) -> tuple[Relief, Grey, Grey]:
+def lobed(rng: Generator, size: int, limb: float) -> tuple[Relief, Plane, Plane]:
     """Limbs of about this width that have run together, at random or along the ribs of a plate.
 
     Also the light that gets past the creases which the ribs press into them, and `Example.lobed`.
@@ -54,7 +53,7 @@ def _limbs(rng: Generator, size: int, limb: float, pitch: float, rib: float | No
     place, strokes, side = complex(*rng.uniform(0, size, 2)), [], rng.choice([-1, 1])
     if rib is not None:
         place -= 1j * np.exp(1j * rib) * ((place * np.exp(-1j * rib)).imag % pitch)
-    count = rng.integers(1, 3 + int(60 / limb))
+    count = int(rng.integers(1, 3 + int(60 / limb)))
     for number in range(count):
         heading = rng.uniform(0, np.pi) if rib is None else rib
         length, way = limb * rng.uniform(0.5, 2 + min(count, 4)), np.exp(1j * heading)
@@ -90,7 +89,7 @@ def foam(rng: Generator, size: int, circles: FloatArray) -> Relief:
     return cover.reshape(size, size), slope.reshape(size, size), _measured(cells)
 
 
-def wear(image: Grey, relief: Relief, look: Grey, turn: float, light: float, rim: float) -> None:
+def wear(image: Plane, relief: Relief, look: Plane, turn: float, light: float, rim: float) -> None:
     """Paint a relief in a look. `rim` darkens its outermost pixels."""
     cover, slope, _ = relief
     within = cover > 0

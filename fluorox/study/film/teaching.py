@@ -178,7 +178,7 @@ def _split(frames: list[LabelledFrame]) -> tuple[list[LabelledFrame], list[_Test
         axis = int(np.ptp(frame.bubbles[:, 1]) > np.ptp(frame.bubbles[:, 0]))
         # From near the middle, so that it is like what lies on both sides of it.
         low, high = np.quantile(frame.bubbles[:, axis], [0.55, 0.55 + _HELD_OUT])
-        along = np.indices(frame.image.shape, sparse=True)[1 - axis]
+        along: np.ndarray = np.indices(frame.image.shape, sparse=True)[1 - axis]
         band = (low - 1 <= along) & (along <= high + 1) & frame.labelled
         lessons.append(_only(frame, ~band))
         held.append((frame, band))

@@ -7,8 +7,8 @@ from fluorox.core.errors import InputError
 from fluorox.film.blocks import independent_blocks
 from fluorox.film.tracking.nucleation import measure_nucleation
 from fluorox.film.tracking.rhythm import mean_of_bubbles, site_rhythm
-from fluorox.film.tracking.wall import Wall
 from fluorox.film.tracking.tracker import Tracker
+from fluorox.film.tracking.wall import Wall
 from fluorox.stats import Uncertain, measured
 
 BOX = (0, 0, 200, 200)
