@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from fluorox.cli.output import Drawn, finish
+from fluorox.cli.output import Logged, finish
 from fluorox.cli.terminal import say
 from fluorox.core.errors import InputError
 from fluorox.core.result import Result
@@ -23,7 +23,7 @@ Enter keeps the value in brackets. Or type one of:
 def prompt_for_readings(session: Session, plot: Path | None, verbose: bool) -> None:
     def confirm(receipt: Result) -> None:
         # No flag can be given at the prompt, so none is offered.
-        finish(Drawn(receipt, logged=True), lambda _: None, verbose=verbose, plot=plot)
+        finish(Logged(receipt), lambda _: None, verbose=verbose, plot=plot)
 
     for line in _HELP.splitlines():
         say(line)

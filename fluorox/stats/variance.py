@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fluorox.stats.arrays import BoolArray, FloatArray, floats
+from fluorox.stats.clusters import chance_of_blocks
 from fluorox.stats.outliers import FALSE_ALARM, find_outliers, most_outliers
 
 _POWERS = (1.0, 1.5, 2.0)  # from shot noise to an error of gain
@@ -14,7 +15,7 @@ _EVIDENCE = 5.4  # twice the gain in log likelihood that even scatter reaches on
 _LEAST_GROWTH = 3.5  # of the s.d. over the range. Less, and the textbook formulas are kept
 # The power is chosen from the data too, which shows in the far tails. Found by simulation.
 _TAIL_FREEDOM = 0.6
-_FEWEST_DOF = 8
+_FEWEST_DOF, _MANY_ROWS = 8, 20
 _MOST_ROWS = 1000  # more would not change the law, and only take longer
 
 
@@ -62,7 +63,7 @@ def scatter_and_outliers(
     """
     plain = find_outliers(design, residuals)
     flexible = np.column_stack([design, np.vander(signal / (np.abs(signal).max() or 1), 4)[:, :2]])
-    if growing_scatter(flexible, residuals, signal) is None:
+    if _wanders(residuals, signal) or growing_scatter(flexible, residuals, signal) is None:
         return None, plain
 
     def law_of(rows: BoolArray) -> GrowingScatter:
@@ -83,6 +84,12 @@ def scatter_and_outliers(
     ):
         return None, plain
     return best, outlier
+
+
+def _wanders(residuals: FloatArray, signal: FloatArray) -> bool:
+    """Whether a few residuals follow each other, as a misfit's do. They cannot show a law too."""
+    ordered = residuals[np.argsort(signal, kind="stable")]
+    return signal.size < _MANY_ROWS and chance_of_blocks(ordered, 0 * signal) < 0.01
 
 
 def _limit(dof: FloatArray, rows: int) -> float:

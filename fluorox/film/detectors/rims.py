@@ -17,6 +17,7 @@ _TURNS = np.linspace(0, 2 * np.pi, 48, endpoint=False)
 _WAVES = np.column_stack([np.ones(48), *(f(n * _TURNS) for n in (1, 2) for f in (np.cos, np.sin))])
 _SMALLEST_HALF_AXIS_PX = 2.4
 _LEAST_CONTRAST = 0.35
+_MOST_ROUNDS, _SETTLED = 4, 0.07
 # A rim that gives the size is seen around this share, this dark, and the less of it is
 # seen, the nearer it must be to the network's.
 _LEAST_SEEN, _PALEST_RIM, _MOST_CHANGE = 0.55, 0.55, 0.18
@@ -34,9 +35,8 @@ def measure_rims(grey: Grey, outlines: Outlines) -> None:
     clear = (
         (fitted["support"] > 0) & (fitted["seen"] >= _LEAST_SEEN) & (fitted["inner"] < _PALEST_RIM)
     )
-    clear &= (after > 2 * fitted["width"] + 3) & (
-        np.abs(after - before) < _MOST_CHANGE * fitted["seen"] ** 2 * before
-    )
+    allowed = fitted["seen"] ** 2 * _MOST_CHANGE * before
+    clear &= (after > 2 * fitted["width"] + 3) & (np.abs(after - before) < allowed)
     for name in "seen", "width", "inner", "in_view":
         outlines[name] = fitted[name]
     outlines[clear] = fitted[clear]
@@ -48,29 +48,39 @@ def _fit(grey: Grey, outlines: Outlines) -> None:
     for n in range(outlines.size):
         o = outlines[n]
         o.in_view = o.inner = 1
-        if o.b < _SMALLEST_HALF_AXIS_PX:
-            continue
-        radius = math.sqrt(o.a * o.b)
-        spacing = max(min(0.5, o.b / 10), radius / 36)
-        waves = _WAVES[:: 3 if radius < 9 else 2 if radius < 25 else 1].copy()
-        rays = _rays(grey, o, waves, spacing)
-        change, used = _follow_edge(rays, waves, spacing, radius)
-        o.seen = np.count_nonzero(used) / len(rays)
-        if o.seen < 0.25:
-            continue
-        profile = _mean_profile(rays, (waves * change).sum(axis=1) / spacing, used)
-        dark, bright = profile[: _MIDDLE + 1].min(), profile[_MIDDLE:].max()
-        if dark > (1 - _LEAST_CONTRAST) * bright:
-            continue
-        # A pale rim may be a dark one that the camera's gamma has lifted; undo most of that.
-        power = min(max(math.log(_USUAL_DARKNESS) / math.log(dark / bright + 1e-3), 1.0), 2.3)
-        shift, blur = _steepest(profile ** (power**0.7), spacing)
-        o.width, o.inner = blur, dark / bright
-        if abs(shift) < 1 + 0.5 * blur and not _has_bright_cap(rays, bright):
-            # Blur draws the steepest place of a round edge inward.
-            change[0] += shift + min(blur**2 / (2 * radius), 0.1 * radius)
-            _move(o, change)
-            o.support = 1
+        for _ in range(_MOST_ROUNDS):
+            if o.b < _SMALLEST_HALF_AXIS_PX or _step(grey, o) < _SETTLED:
+                break
+
+
+@compiled
+def _step(grey: Grey, o: Any) -> float:
+    """Move the outline towards its edge. Returns by how much, in radii."""
+    radius = math.sqrt(o.a * o.b)
+    spacing = max(min(0.5, o.b / 10), radius / 36)
+    waves = _WAVES[:: 3 if radius < 9 else 2 if radius < 25 else 1].copy()
+    rays = _rays(grey, o, waves, spacing)
+    change, used = _follow_edge(rays, waves, spacing, radius)
+    o.seen, o.support = np.count_nonzero(used) / len(rays), 0
+    if o.seen < 0.25:
+        return 0.0
+    profile = _mean_profile(rays, (waves * change).sum(axis=1) / spacing, used)
+    dark, bright = profile[: _MIDDLE + 1].min(), profile[_MIDDLE:].max()
+    if dark > (1 - _LEAST_CONTRAST) * bright:
+        return 0.0
+    # A pale rim may be a dark one that the camera's gamma has lifted; undo most of that,
+    # unless blur has paled it.
+    power = min(max(math.log(_USUAL_DARKNESS) / math.log(dark / bright + 1e-3), 1.0), 2.3)
+    sharpness = min(max(2 - _steepest(profile, spacing)[1] / (0.1 * radius), 0.0), 1.0)
+    shift, blur = _steepest(profile ** (power ** (0.7 * sharpness)), spacing)
+    o.width, o.inner = blur, dark / bright
+    if abs(shift) > 1 + 0.5 * blur or _has_bright_cap(rays, bright):
+        return 0.0
+    # Blur draws the steepest place of a round edge inward.
+    change[0] += shift + sharpness * blur**2 / (2 * radius)
+    _move(o, change)
+    o.support = 1
+    return math.sqrt((change**2).sum()) / radius
 
 
 @compiled

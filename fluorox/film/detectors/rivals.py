@@ -45,7 +45,7 @@ def _losses(
                 apart, alike = math.hypot(x[i] - x[j], y[i] - y[j]), radius[j] / radius[i]
                 worse = j if scores[j] <= scores[i] else i
                 within = min((radius[i] + radius[j] - apart) / (2 * radius[j]), 1)
-                if apart / radius[i] + 1 - alike < 0.4:
+                if apart / radius[i] + 1 - alike < 0.3:
                     loss[worse] = 1
                 elif not rimmed[worse] or (worse == i and alike < 0.85):
                     share = 0.35 * alike + 0.15 * (worse == j) * (1 - alike)

@@ -18,7 +18,7 @@ class DetectorModel:
 
     name: str
     weights: Weights = field(repr=False)
-    threshold: float = 0.46
+    threshold: float = 0.45
 
     def __post_init__(self) -> None:
         if {name: values.shape for name, values in self.weights.items()} != weight_shapes():

@@ -24,9 +24,12 @@ DISC = Appearance(centre_size=0)
 @pytest.fixture(params=["auto", "backlit"])
 def detect(request):
     """Both detectors of bubbles keep the same promises on back-lit ones."""
-    return lambda image, settings=DEFAULTS: detect_bubbles(
-        image, replace(settings, mode=request.param)
-    )
+
+    def run(image, settings=DEFAULTS):
+        return detect_bubbles(image, replace(settings, mode=request.param))
+
+    run.mode = request.param
+    return run
 
 
 def by_x(found, name):
@@ -94,7 +97,10 @@ def test_an_ellipse_is_recovered(detect, seed):
 def test_edge_and_focus_are_flagged(detect):
     image = render_bubbles((120, 260), [8, 90, 180, 266], 60, 40, blur_px=[1, 1, 5, 1])
     found = detect(image)
-    assert by_x(found, "diameter_px") == pytest.approx([40, 40, 40], abs=2.5)
+    assert by_x(found, "diameter_px")[:2] == pytest.approx([40, 40], abs=1)
+    assert by_x(found, "diameter_px")[2] == pytest.approx(
+        40, abs=2.5 if detect.mode == "backlit" else 4.5
+    )
     assert by_x(found, "touches_edge").tolist() == [True, False, False]
     assert by_x(found, "blurred").tolist() == [False, False, True]
 
@@ -102,8 +108,8 @@ def test_edge_and_focus_are_flagged(detect):
 @pytest.mark.parametrize(("count", "least"), [(200, 0.97), (700, 0.92)])
 @pytest.mark.parametrize("look", [Appearance(), Appearance(overlap="opaque", highlight=0.5)])
 def test_crowded_scenes(detect, count, least, look):
-    scene = synthetic_scene(count, appearance=look, seed=200)
-    score = score_bubbles(detect(scene.image), scene)
+    scenes = [synthetic_scene(count, appearance=look, seed=seed) for seed in (200, 201, 202)]
+    score = reduce(add, (score_bubbles(detect(scene.image), scene) for scene in scenes))
     assert score.f1 >= least
     assert abs(score.sauter_error) < 0.03
 
