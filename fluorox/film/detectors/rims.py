@@ -226,6 +226,12 @@ def _steepest(profile: FloatArray, spacing: float) -> tuple[float, float]:
             i += step
     # A Gaussian has this much of its area, over its height and its sigma, above 0.4 of its top.
     width = total / (slopes[top] + 1e-12) / 0.983 * spacing
+    # A bright centre steepens the inner side of a blurred rim, so the outer side is measured too.
+    outer = (
+        profile[min(top + 1 + int(2.5 * width / spacing), _SAMPLES - 1)]
+        - profile[top : top + 2].mean()
+    )
+    width = max(width, 0.9 * outer / (slopes[top] + 1e-12) * spacing * (width > 2))
     return moment / (total + 1e-12) * spacing, math.sqrt(max(width**2 - 0.3, 0.0))
 
 

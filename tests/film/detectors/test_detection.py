@@ -13,7 +13,7 @@ from scipy import ndimage
 from fluorox.core.errors import InputError
 from fluorox.film.bubbles import DetectionSettings
 from fluorox.film.detection import detect_bubbles
-from fluorox.film.scoring import match_bubbles, score_bubbles
+from fluorox.film.scoring import match_bubbles, score_bubbles, score_within
 from fluorox.film.synthetic.stills import Appearance, render_bubbles, synthetic_scene
 from fluorox.io.images import read_image
 
@@ -109,7 +109,8 @@ def test_edge_and_focus_are_flagged(detect):
 @pytest.mark.parametrize("look", [Appearance(), Appearance(overlap="opaque", highlight=0.5)])
 def test_crowded_scenes(detect, count, least, look):
     scenes = [synthetic_scene(count, appearance=look, seed=seed) for seed in (200, 201, 202)]
-    score = reduce(add, (score_bubbles(detect(scene.image), scene) for scene in scenes))
+    everywhere = np.ones(scenes[0].image.shape, bool)
+    score = reduce(add, (score_within(detect(s.image), s, everywhere) for s in scenes))
     assert score.f1 >= least
     assert abs(score.sauter_error) < 0.03
 

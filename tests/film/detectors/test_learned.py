@@ -87,11 +87,11 @@ def test_tiles_neither_lose_nor_repeat_bubbles(monkeypatch):
 
 
 def test_a_look_at_the_turned_image_is_turned_back():
-    image = render_bubbles((120, 200), 140, 40, 30, 1.8, 0.4).astype(np.float32) / 255
+    image = render_bubbles((120, 200), 140, 50, 44, 1.8, 0.4).astype(np.float32) / 255
     for way in search._SECOND_LOOKS:
         votes = search._look_again(shipped_model(), image, *way)
         _, x, y, size, cos, sin = votes[votes[:, 0].argmax()]
-        assert (x, y, np.exp(size)) == pytest.approx((140, 40, 30), abs=4)
+        assert (x, y, np.exp(size)) == pytest.approx((140, 50, 44), abs=4)
         assert np.arctan2(sin, cos) / 2 == pytest.approx(0.4, abs=0.15)
 
 

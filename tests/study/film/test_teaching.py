@@ -157,6 +157,7 @@ def test_workers_use_the_model(cli, scene, write):
 
 
 def test_model_version_1(fixtures):
+    """The fixture was taught on a synthetic scene, and is never regenerated."""
     model, drawn = load_model(fixtures / "model_v1.model"), synthetic_scene(30, (400, 400))
     assert (
         score_bubbles(detect_bubbles(drawn.image, DetectionSettings(model=model)), drawn).f1 > 0.9
