@@ -1,8 +1,6 @@
 """Bubbles in any light: a network finds them, and their edges size them where those are clear."""
 
 from dataclasses import dataclass
-from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 
@@ -10,14 +8,13 @@ from fluorox.core.notices import Notice
 from fluorox.film.detectors import notices
 from fluorox.film.detectors.backlit.outlines import OUTLINE, Outlines
 from fluorox.film.detectors.lobes import lobed_bubbles
-from fluorox.film.detectors.protocol import Found, View, detector
+from fluorox.film.detectors.protocol import Found, View
 from fluorox.film.detectors.rims import measure_rims
 from fluorox.film.detectors.rivals import weighed
 from fluorox.film.detectors.shapes import described, diameter_of, in_view, on_cells, painted
 from fluorox.film.network.decoding import FLAT_COS, FLAT_SIN, LOG_SIZE, SCORE, X, Y
 from fluorox.film.network.layers import LOBED_CELL_PX
 from fluorox.film.network.search import Sighting, search
-from fluorox.film.scoring import score_bubbles
 from fluorox.film.tone import Grey, relative
 from fluorox.stats.arrays import BoolArray, FloatArray
 
@@ -27,7 +24,6 @@ _BLACK_RIM, _ENLARGED = 0.3, 1.03
 _STILL = 0.5  # the most change from the background, over its own contrast, of what is dirt
 _SPIRAL = np.sqrt((np.arange(96) + 0.5) / 96) * np.exp(2.39996j * np.arange(96))  # fills a disc
 _PLANE = np.linalg.qr(np.c_[np.ones(96), _SPIRAL.real, _SPIRAL.imag])[0]
-_HEAVY_COVER, _NEAR_AGREEMENT = 0.23, 0.86
 _SURE_ABOVE = 0.12  # of the threshold
 _LEAST_SURE_SHARE, _MOST_UNEXPLAINED_SHARE = 0.25, 0.5
 
@@ -74,25 +70,12 @@ def find(view: View) -> Found:
     # The cells of a foam cover much, but hide nothing.
     if covered > notices.CROWDED_SHARE * whole and areas.sum() > 1.15 * covered:
         said.append(notices.CROWDED)
-    rimmed = areas @ (found["inner"] < 2 * _BLACK_RIM) > areas.sum() / 2
-    if covered > _HEAVY_COVER * whole and rimmed and view.taught is None:
-        columns, covered, estimated = _by_edges(view, columns) or (columns, covered, estimated)
     if estimated > 0.5:
         said.append(notices.NO_CLEAR_EDGES)
     within = in_view(candidates["x"], candidates["y"], grey.shape, view.allowed)
     return Found(
         columns, covered, _Evidence(scores[within], seen, accepted), tuple(said), estimated
     )
-
-
-def _by_edges(view: View, columns: dict[str, Any]) -> tuple[dict[str, Any], float, float] | None:
-    """Clean back-lit bubbles that overlap are told apart better by their edges alone.
-
-    That the two detectors nearly agree shows the image to be of that kind.
-    """
-    other = detector("backlit").find(view)
-    agreement = score_bubbles(SimpleNamespace(**other.columns), SimpleNamespace(**columns))
-    return (other.columns, other.covered_px2, 0.0) if agreement.f1 > _NEAR_AGREEMENT else None
 
 
 def doubt(view: View, found: Found) -> Notice | None:

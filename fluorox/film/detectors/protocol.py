@@ -11,7 +11,7 @@ from fluorox.film.bubbles import Mode
 from fluorox.film.network.model import DetectorModel, shipped_model
 from fluorox.stats.arrays import BoolArray
 
-_MODULES = {"auto": "learned", "backlit": "backlit.detector", "footprints": "footprints"}
+_MODULES = {"auto": "automatic", "backlit": "backlit.detector", "footprints": "footprints"}
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,6 +52,12 @@ def search(model: DetectorModel, grey: Grey) -> Sighting:
     return Sighting(found, *maps)
 
 
+def glance(model: DetectorModel, grey: Grey) -> FloatArray:
+    """The candidates at half the size: in a quarter of the time, and blind below about 6 px."""
+    half = shrunk(grey, 2)
+    return _scaled(merged([_with_larger(model, half, _votes(model, half)[0])]), 2)
+
+
 def _is_hard(scores: FloatArray, threshold: float) -> bool:
     """Further looks pay only where many candidates are near the threshold."""
     unsure = np.count_nonzero(np.abs(scores - threshold) < 0.12)

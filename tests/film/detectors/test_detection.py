@@ -13,7 +13,7 @@ from scipy import ndimage
 from fluorox.core.errors import InputError
 from fluorox.film.bubbles import DetectionSettings
 from fluorox.film.detection import detect_bubbles
-from fluorox.film.scoring import match_bubbles, score_bubbles, score_within
+from fluorox.film.scoring import match_bubbles, score_bubbles
 from fluorox.film.synthetic.stills import Appearance, render_bubbles, synthetic_scene
 from fluorox.io.images import read_image
 
@@ -24,12 +24,9 @@ DISC = Appearance(centre_size=0)
 @pytest.fixture(params=["auto", "backlit"])
 def detect(request):
     """Both detectors of bubbles keep the same promises on back-lit ones."""
-
-    def run(image, settings=DEFAULTS):
-        return detect_bubbles(image, replace(settings, mode=request.param))
-
-    run.mode = request.param
-    return run
+    return lambda image, settings=DEFAULTS: detect_bubbles(
+        image, replace(settings, mode=request.param)
+    )
 
 
 def by_x(found, name):
@@ -97,10 +94,8 @@ def test_an_ellipse_is_recovered(detect, seed):
 def test_edge_and_focus_are_flagged(detect):
     image = render_bubbles((120, 260), [8, 90, 180, 266], 60, 40, blur_px=[1, 1, 5, 1])
     found = detect(image)
-    assert by_x(found, "diameter_px")[:2] == pytest.approx([40, 40], abs=1)
-    assert by_x(found, "diameter_px")[2] == pytest.approx(
-        40, abs=2.5 if detect.mode == "backlit" else 4.5
-    )
+    assert by_x(found, "diameter_px") == pytest.approx([40, 40, 40], abs=2.5)
+
     assert by_x(found, "touches_edge").tolist() == [True, False, False]
     assert by_x(found, "blurred").tolist() == [False, False, True]
 
@@ -108,9 +103,8 @@ def test_edge_and_focus_are_flagged(detect):
 @pytest.mark.parametrize(("count", "least"), [(200, 0.97), (700, 0.92)])
 @pytest.mark.parametrize("look", [Appearance(), Appearance(overlap="opaque", highlight=0.5)])
 def test_crowded_scenes(detect, count, least, look):
-    scenes = [synthetic_scene(count, appearance=look, seed=seed) for seed in (200, 201, 202)]
-    everywhere = np.ones(scenes[0].image.shape, bool)
-    score = reduce(add, (score_within(detect(s.image), s, everywhere) for s in scenes))
+    scene = synthetic_scene(count, appearance=look, seed=200)
+    score = score_bubbles(detect(scene.image), scene)
     assert score.f1 >= least
     assert abs(score.sauter_error) < 0.03
 

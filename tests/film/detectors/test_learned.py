@@ -23,6 +23,7 @@ from fluorox.film.scoring import match_bubbles, score_within
 from fluorox.film.synthetic.stills import render_bubbles
 from fluorox.io import read_image
 
+NETWORK = DetectionSettings(model=shipped_model())  # with a model, the edges are not tried first
 MODES = "auto", "backlit", "footprints"
 
 
@@ -69,6 +70,13 @@ def test_a_lobed_bubble_is_one_with_its_own_area():
     assert np.r_[found.y_px, found.x_px] == pytest.approx(ndimage.center_of_mass(inside), abs=5)
 
 
+def test_the_network_alone_finds_and_sizes_a_back_lit_crowd():
+    drawn = synthetic_scene(700, seed=100)
+    score = score_within(detect_bubbles(drawn.image, NETWORK), drawn, np.ones((1024, 1024), bool))
+    assert score.f1 > 0.91
+    assert abs(score.sauter_error) < 0.03
+
+
 def test_scratches_are_no_bubbles():
     image = render_bubbles((200, 300), [60, 220], [60, 140], 24) / 255.0
     y, x = np.indices(image.shape)
@@ -80,9 +88,9 @@ def test_scratches_are_no_bubbles():
 
 def test_tiles_neither_lose_nor_repeat_bubbles(monkeypatch):
     image = synthetic_scene(60, (500, 600), seed=3).image
-    whole = detect_bubbles(image)
+    whole = detect_bubbles(image, NETWORK)
     monkeypatch.setattr(search, "_TILE_PX", 192)
-    tiled = detect_bubbles(image)
+    tiled = detect_bubbles(image, NETWORK)
     assert len(match_bubbles(tiled, whole)) == len(whole) == len(tiled)
 
 

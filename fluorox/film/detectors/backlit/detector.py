@@ -1,10 +1,8 @@
 """Back-lit bubbles: which of an image's outlines are bubbles, and how large they are."""
 
 from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from scipy.special import expit
 
@@ -49,9 +47,7 @@ WEIGHTS = {
 
 def find(view: View) -> Found:
     allowed, smallest, largest = view.allowed, view.smallest_px, view.largest_px
-    grey = relative(
-        view.pixels if view.background is None else _unshadowed(view.pixels, view.background)
-    )
+    grey = relative(view.pixels if view.background is None else unshadowed(view))
     thresholded = is_thresholded(grey)
     power = standardise(grey)
     edges = find_edges(grey, allowed, 1.2 if thresholded else 0.7)
@@ -92,14 +88,20 @@ def find(view: View) -> Found:
     return Found(columns, area, (edges[0], covered), said)
 
 
-def doubt(view: View, found: Found) -> Notice | None:
-    """Where many edges are left unexplained, the learned detector gives a second opinion."""
+def explained_share(view: View, found: Found) -> float:
+    """How much of the image's edges lies on the bubbles that were found."""
     points, covered = found.evidence
     points = points[:: 1 + points.size // 4000]
     x, y = points["x"] - 1.5 * points["nx"], points["y"] - 1.5 * points["ny"]
-    counted = in_view(x, y, covered.shape, view.allowed) & (points["step"] == 1)
-    strength = points["slope"] * counted
-    if strength @ in_view(x, y, covered.shape, covered) > _WELL_EXPLAINED * strength.sum():
+    strength = points["slope"] * (
+        in_view(x, y, covered.shape, view.allowed) & (points["step"] == 1)
+    )
+    return float(strength @ in_view(x, y, covered.shape, covered) / (strength.sum() + 1e-9))
+
+
+def doubt(view: View, found: Found) -> Notice | None:
+    """Where many edges are left unexplained, the learned detector gives a second opinion."""
+    if explained_share(view, found) > _WELL_EXPLAINED:
         return None
     from fluorox.film.detectors import learned
 
@@ -190,8 +192,10 @@ def _ends_of_bars(found: Outlines, grey: Grey, covered: BoolArray) -> BoolArray:
     return ends
 
 
-def _unshadowed(pixels: NDArray[Any], background: NDArray[Any]) -> Grey:
-    grey, empty = relative(pixels), relative(background)
+def unshadowed(view: View) -> Grey:
+    """The image over its background."""
+    assert view.background is not None
+    grey, empty = relative(view.pixels), relative(view.background)
     if is_thresholded(grey):  # a ratio would add a third tone, and hide that it is
         return np.where(empty < 0.5, grey.max(), grey)
     # Where the background is dark, as on the heater, a plain ratio would be all noise.
