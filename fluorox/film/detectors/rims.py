@@ -216,7 +216,7 @@ def _mean_profile(rays: FloatArray, shifts: FloatArray, weights: FloatArray) -> 
 def _steepest(profile: FloatArray, spacing: float) -> tuple[float, float]:
     """Where the rise is steepest, from the middle, and its blur: both in px."""
     slopes = profile[1:] - profile[:-1]
-    top = _MIDDLE - 4 + np.argmax(slopes[_MIDDLE - 4 : _MIDDLE + 4])
+    top = _MIDDLE - 4 + int(np.argmax(slopes[_MIDDLE - 4 : _MIDDLE + 4]))
     total = moment = 0.0
     for step in -1, 1:
         i = top + min(step, 0)

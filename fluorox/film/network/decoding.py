@@ -19,7 +19,7 @@ def votes_of(head: Head, output: Grey, shape: tuple[int, ...]) -> FloatArray:
     """A row for each cell within an image of this shape that sees something."""
     seeing = np.flatnonzero(output[0] > math.log(WEAKEST / (1 - WEAKEST)))
     where = np.unravel_index(seeing, output.shape[1:])
-    votes = output[(slice(None), *where)].T.astype(float)
+    votes = output[:, where[0], where[1], where[2], where[3]].T.astype(float)
     inside = np.ones(len(votes), bool)
     for axis, (part, pixel), side in (Y, where[::2], shape[0]), (X, where[1::2], shape[1]):
         corner = (output.shape[2] * pixel + part) * head.cell_px

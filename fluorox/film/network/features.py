@@ -46,7 +46,8 @@ def shrunk(grey: Grey, factor: int) -> Grey:
         for x in range(result.shape[1]):
             for k in range(factor):
                 result[y, x] += line[x * factor + k]
-    return result / np.float32(factor**2)
+    result /= np.float32(factor**2)
+    return result
 
 
 def _block_moments(level: Grey) -> tuple[Grey, Grey]:
