@@ -36,7 +36,10 @@ def _freedom(basis: FloatArray, signal: FloatArray, pull: FloatArray, group: Int
         return groups - 1.0
     absorbed = _sums(group, basis * pull[:, None])
     independent = np.diag(np.bincount(group, pull**2)) - absorbed @ absorbed.T
-    by_gain = np.diag(np.bincount(group, pull * signal)) - absorbed @ _sums(group, basis * signal[:, None]).T
+    by_gain = (
+        np.diag(np.bincount(group, pull * signal))
+        - absorbed @ _sums(group, basis * signal[:, None]).T
+    )
     freedoms = [np.trace(m) ** 2 / np.sum(m**2) for m in (independent, by_gain @ by_gain.T)]
     return float(np.clip(np.nanmean(freedoms), 1, groups - 1))
 
