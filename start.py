@@ -43,7 +43,8 @@ def main(arguments: "list[str]") -> None:
         sys.exit(f"fluorox needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
         install("test")
-        run(PYTHON, "-m", "pytest", "-n", "auto", *arguments[1:], cwd=ROOT)
+        os.environ.setdefault("OMP_NUM_THREADS", "1")  # each core has a worker already
+        run(PYTHON, "-m", "pytest", "-n", "auto", "--dist", "worksteal", *arguments[1:], cwd=ROOT)
     elif arguments == ["lint"]:
         install("lint")
         run(PROGRAMS / "ruff", "check", ".", cwd=ROOT)
