@@ -37,12 +37,31 @@ def focus_of(blur_px: FloatArray, diameter_px: FloatArray) -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class DetectionSettings:
-    """What to look for, and where.
+    """What to look for in an image, and where.
 
-    `mode` is "auto" for bubbles in any light, by the built-in network or a taught `model`;
-    "backlit" for dark outlines on a bright ground; or "footprints" for bright dry spots.
-    `roi` is (x, y, width, height) in pixels. `mask` is true where the image is to be measured, and
-    `background` is the same view without bubbles; both have the size of the whole frame.
+    Parameters
+    ----------
+    mode : {"auto", "backlit", "footprints"}
+        "auto" finds bubbles in any light, "backlit" dark outlines on a bright ground, and
+        "footprints" bright dry spots seen through the heater.
+    min_diameter_px, max_diameter_px : float, optional
+        The sizes to keep, in pixels. By default from 3 px; for footprints, from 4 px² of area.
+    roi : tuple of int, optional
+        The rectangle to measure: x, y, width and height in pixels, from the top left corner.
+    mask : ndarray of bool, optional
+        True where the image is to be measured. It has the size of the whole frame.
+    background : ndarray, optional
+        The same view without bubbles, which takes out dirt. It has the size of the whole frame.
+    model : DetectorModel, optional
+        A network from `teach_detector` or `load_model`, in place of the built-in one. It needs
+        the mode "auto".
+
+    Examples
+    --------
+    >>> from fluorox.film import DetectionSettings
+    >>> settings = DetectionSettings("backlit", min_diameter_px=6, roi=(0, 0, 320, 200))
+    >>> print(settings.detector)
+    backlit
     """
 
     mode: Mode = "auto"
@@ -83,6 +102,7 @@ class DetectionSettings:
 
     @property
     def detector(self) -> DetectorRecord:
+        """The mode, and for "auto" the name and fingerprint of the network."""
         if self.mode != "auto":
             return DetectorRecord(self.mode)
         model = self.model or shipped_model()
@@ -91,13 +111,49 @@ class DetectionSettings:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bubbles(Result):
-    """One row a bubble, in pixels of the whole frame: (0, 0) is the top left pixel's centre.
+    """The bubbles of one image, from `detect_bubbles`. Each array has an element a bubble.
 
-    `diameter_px` is that of the circle of equal area, and the axes are full lengths. `angle` turns
-    from x towards y, to the major axis. `visible` (the share of the outline that was seen), `focus`
-    and `confidence` run from 0 to 1. `weight` is what the bubble counts for in statistics, once the
-    frame's edge is corrected for. Of `measured_area_px2`, bubbles cover `covered_area_px2`.
-    `estimated_share` of their area was sized by the network alone, for want of a clear edge.
+    Attributes
+    ----------
+    x_px, y_px : ndarray
+        The centre, in pixels of the whole frame. (0, 0) is the top left pixel's centre.
+    diameter_px : ndarray
+        The diameter of the circle of equal area, in pixels.
+    major_px, minor_px : ndarray
+        The full lengths of the ellipse's axes, in pixels.
+    angle : ndarray
+        From x towards y, to the major axis, in radians.
+    visible : ndarray
+        The share of the outline that was seen as a dark edge, from 0 to 1.
+    focus : ndarray
+        1 for a sharp outline. Below 0.35 the bubble is out of focus.
+    touches_edge : ndarray of bool
+        Whether it reaches the edge of the frame, the region or the mask.
+    confidence : ndarray
+        From 0 to 1. It ranks the detections, and is not a probability in every mode.
+    weight : ndarray
+        What the bubble counts for in statistics, once the frame's edge is corrected for.
+    measured_area_px2, covered_area_px2 : float
+        The area that was searched, and the part of it that bubbles cover, in px².
+    warnings : tuple of str
+        What limits the result.
+    estimated_share : float
+        The share of the bubbles' area that the network alone sized, for want of a clear edge.
+
+    Notes
+    -----
+    For an edge blurred by a Gaussian of σ pixels, on a bubble of diameter D, `focus` is
+    1 / (1 + (σ/σ₀)²), with σ₀ = 1.5 px + 0.025 D.
+
+    Examples
+    --------
+    >>> from fluorox.film import DetectionSettings, detect_bubbles, synthetic_scene
+    >>> scene = synthetic_scene(3, (120, 160), seed=1)
+    >>> bubbles = detect_bubbles(scene.image, DetectionSettings("backlit"))
+    >>> len(bubbles), bubbles.flags
+    (3, ())
+    >>> list(bubbles.to_frame())[:3]
+    ['x_px', 'y_px', 'diameter_px']
     """
 
     x_px: Annotated[FloatArray, "px"]
@@ -130,6 +186,7 @@ class Bubbles(Result):
         return (DOUBTFUL,) if is_doubtful(self) else ()
 
     def summary(self) -> dict[str, Any]:
+        """The counts and the median diameter, by the labels that they are shown with."""
         return {
             "bubbles": len(self),
             "median diameter (px)": float(np.median(self.diameter_px)) if len(self) else None,

@@ -15,9 +15,39 @@ _SHORTEST_SIDE = 8
 
 
 def detect_bubbles(image: ArrayLike, settings: DetectionSettings | None = None) -> Bubbles:
-    """Every bubble whose centre lies in the measured part of a grey image, from the top down.
+    """Find and size every bubble whose centre lies in the measured part of a grey image.
 
-    Bubbles are given whole, with what other bubbles or the edge hide of them.
+    Parameters
+    ----------
+    image : array_like
+        Brightness, as rows by columns, of any depth. It may have from 8 px a side up to 100
+        million pixels.
+    settings : DetectionSettings, optional
+        The mode, the sizes and the part to measure. By default, bubbles in any light, everywhere.
+
+    Returns
+    -------
+    Bubbles
+        From the top down, in pixels. Each is given whole, with what other bubbles or the edge
+        hide of it.
+
+    Raises
+    ------
+    InputError
+        If the image is not one grey frame of finite numbers, or the settings do not fit it.
+
+    Notes
+    -----
+    Each bubble is an ellipse of half-axes a and b, and its diameter is 2√(ab). In a clean back-lit
+    image the ellipses are fitted to the edges. Otherwise a small network finds them, and dark rims
+    size them where those are clear.
+
+    Examples
+    --------
+    >>> from fluorox.film import detect_bubbles, synthetic_scene
+    >>> scene = synthetic_scene(3, (120, 160), spread=0, median_diameter_px=20, seed=1)
+    >>> detect_bubbles(scene.image).diameter_px.round().tolist()
+    [20.0, 20.0, 20.0]
     """
     return find_bubbles(image, settings or DetectionSettings(), judge=True)
 

@@ -59,7 +59,34 @@ class Score(Result):
 
 
 def score_bubbles(found: Any, truth: Any) -> Score:
-    """Score `found` against `truth`: anything with x_px, y_px and diameter_px, such as a table."""
+    """Compare found bubbles with known ones.
+
+    Parameters
+    ----------
+    found, truth : Bubbles, Scene or DataFrame
+        Anything with the attributes `x_px`, `y_px` and `diameter_px`, in pixels.
+
+    Returns
+    -------
+    Score
+        With `precision`, `recall`, `f1` and `sauter_error`. Scores of several images may be added.
+
+    Notes
+    -----
+    Two bubbles match if their centres are closer than half the true diameter, and the ratio of
+    their diameters is from 0.67 to 1.5. Pairs are one to one, the nearest first. With m pairs,
+    precision is m / found, recall is m / true, and F1 is 2m / (found + true).
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from fluorox.film import score_bubbles
+    >>> truth = pd.DataFrame({"x_px": [10, 50], "y_px": [10, 10], "diameter_px": [12, 20]})
+    >>> found = pd.DataFrame({"x_px": [11], "y_px": [10], "diameter_px": [13]})
+    >>> score = score_bubbles(found, truth)
+    >>> score.precision, score.recall
+    (1.0, 0.5)
+    """
     pairs = match_bubbles(found, truth)
     return Score(len(pairs), floats(found.diameter_px), floats(truth.diameter_px))
 

@@ -115,7 +115,36 @@ def image_sums(bubbles: Bubbles) -> FloatArray:
 
 
 def bubble_statistics(bubbles: Bubbles, scale: Quantity | None = None) -> BubbleStatistics:
-    """The statistics of one image. `scale` is in metres per pixel."""
+    """The number, the mean sizes and the cover of the bubbles of one image, with uncertainties.
+
+    Parameters
+    ----------
+    bubbles : Bubbles
+        From `detect_bubbles`.
+    scale : float or Uncertain, optional
+        In metres per pixel. Without it, the results are in pixels only.
+
+    Returns
+    -------
+    BubbleStatistics
+        With `mean_diameter` and `sauter_diameter` in m, `number_density` in 1/m², the same in
+        pixels, `area_fraction`, and the `distribution` of sizes.
+
+    Notes
+    -----
+    With weights w, diameters d and measured area A, the mean diameter is Σwd / Σw, the Sauter
+    diameter Σwd³ / Σwd², and the number density Σw / A. The uncertainty has the sampling of
+    bubbles placed at random, 0.4 px for the place of an outline, 5 % for sizes without a clear
+    edge, and the scale's. It does not cover hidden or false bubbles.
+
+    Examples
+    --------
+    >>> from fluorox.film import bubble_statistics, detect_bubbles, synthetic_scene
+    >>> scene = synthetic_scene(3, (120, 160), spread=0, median_diameter_px=20, seed=1)
+    >>> statistics = bubble_statistics(detect_bubbles(scene.image), scale=25e-6)
+    >>> print(f"{statistics.count} bubbles of {1e3 * statistics.sauter_diameter.value:.1f} mm")
+    3 bubbles of 0.5 mm
+    """
     pooled = pooled_statistics(image_sums(bubbles), scale)
     return replace(pooled, warnings=bubbles.warnings + pooled.warnings)
 

@@ -41,11 +41,42 @@ def fps_from_timing_marks(
     position_u: float | None = None,
     mark_rate_u_Hz: float = 0.0,
 ) -> FilmSpeed:
-    """The frame rate, from where successive timing marks lie along the film (as in NISTIR 5144).
+    """The frame rate of cine film, from the marks that a flashing lamp left along its edge.
 
-    `positions` are in frames, or in any length if `frame_pitch` is one frame's (7.62 mm on 16 mm
-    film). `position_u` is a position's standard uncertainty; by default, that of reading to the
-    nearest frame. The marks' scatter is used instead where it is larger.
+    Parameters
+    ----------
+    positions : array_like
+        Where successive marks lie, in frames, or in the unit of `frame_pitch`.
+    mark_rate_Hz : float
+        The lamp's rate, in Hz.
+    frame_pitch : float
+        The length of one frame, in the unit of `positions`: 7.62 mm on 16 mm film.
+    position_u : float, optional
+        A position's standard uncertainty. By default, that of reading to the nearest frame. The
+        marks' scatter is used instead where it is larger.
+    mark_rate_u_Hz : float
+        The standard uncertainty of the lamp's rate, in Hz.
+
+    Returns
+    -------
+    FilmSpeed
+        With `fps` in 1/s, and each mark's time (s) and residual (frames).
+
+    Notes
+    -----
+    The rate is the lamp's, times the least-squares slope of the marks' frames against their
+    flashes. A gap of two spacings is a missed mark. A change of speed widens the uncertainty.
+
+    References
+    ----------
+    M. A. Kedzierski and M. P. Kaul, NISTIR 5144 (1993).
+
+    Examples
+    --------
+    >>> from fluorox.film import fps_from_timing_marks
+    >>> speed = fps_from_timing_marks([12, 72, 132, 192], mark_rate_Hz=100)
+    >>> print(f"{speed.fps.value:.0f} ± {speed.fps.u:.0f} frames/s")
+    6000 ± 13 frames/s
     """
     require_positive(mark_rate_Hz, "the rate of the timing marks")
     require_positive(frame_pitch, "the frame pitch")

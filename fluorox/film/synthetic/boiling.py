@@ -17,9 +17,30 @@ _TURNS = {"bottom": 0, "right": 1, "top": 2, "left": 3}
 
 @dataclass(frozen=True)
 class BoilingSite:
-    """`position` runs from 0 to 1 along the wall. A bubble grows for `growth` of each period.
+    """A nucleation site of a synthetic `BoilingFilm`.
 
-    On a heater seen face on, `height` runs from 0 to 1 up the frame.
+    Parameters
+    ----------
+    position : float
+        Along the wall, from 0 to 1.
+    period_frames : float
+        The time from one departure to the next, in frames.
+    diameter_px : float
+        The departure diameter, in pixels.
+    velocity_px_per_frame : float
+        The speed of its free bubbles, in pixels a frame.
+    growth : float
+        The share of each period for which a bubble grows. The rest is the waiting time.
+    height : float
+        On a heater seen face on, its place up the frame, from 0 to 1.
+
+    Examples
+    --------
+    >>> from fluorox.film import BoilingFilm, BoilingSite
+    >>> site = BoilingSite(position=0.25, period_frames=14, diameter_px=18)
+    >>> x, y = BoilingFilm(shape=(100, 80), sites=(site,), wall_px=10).site_positions()
+    >>> x.tolist(), y.tolist()
+    ([20.0], [89.5])
     """
 
     position: float
@@ -41,17 +62,63 @@ SITES = (BoilingSite(0.2, 17.3, 18), BoilingSite(0.5, 26, 26), BoilingSite(0.8, 
 
 @dataclass(frozen=True, eq=False)
 class BoilingFilm:
-    """A sequence of frames, each drawn when it is asked for.
+    """A synthetic film of boiling: a sequence of frames, each drawn when it is asked for.
 
-    The wall is `wall_px` thick, and lies on `side`; `shape` is that of the film with its wall at
-    the bottom. A diameter grows as time to the `growth_exponent`, with the centre `lift` radii
-    above the wall. Free bubbles reach their velocity over `lag_frames`, and zigzag by `sway_px`.
-    `jitter` is the relative scatter of departure times and sizes. `dirt` counts specks.
+    Parameters
+    ----------
+    frames : int
+        The number of frames.
+    shape : tuple of int
+        Rows and columns, of the film with its wall at the bottom.
+    sites : tuple of BoilingSite
+        Where bubbles are born, with their true periods, sizes and speeds.
+    side : {"bottom", "right", "top", "left"}
+        Where the wall lies. The frames are turned to put it there.
+    wall_px : int
+        The wall's thickness, in pixels.
+    wall_drawn : bool
+        Whether the wall shows as a dark band.
+    growth_exponent : float
+        The power of time that a diameter grows with.
+    lift : float
+        The height of a growing bubble's centre above the wall, in radii.
+    lag_frames : float
+        The time constant with which a free bubble reaches its velocity, in frames.
+    sway_px : float
+        The amplitude of its zigzag, in pixels.
+    jitter : float
+        The relative scatter of departure times and sizes.
+    dirt : int
+        The number of specks on the window.
+    appearance : Appearance
+        How the bubbles and the camera look.
+    seed : int
+        Sets the noise, the dirt and the scatter.
+    view : {"side", "face"}
+        Face on, the heater fills the frame, and bubbles slide up it.
+    light : {"back", "side"}
+        Where the light comes from.
+    mirror : float
+        The share of the light that the wall reflects, from 0 to 1.
+    wobble : float
+        A free bubble's aspect ratio swings up to 1 + `wobble`.
+    slide_px : float
+        How far a bubble slides along the wall before it rises, in pixels.
+    merging : float
+        Each bubble swallows a follower of this many times its diameter, from 0 to 1.
 
-    The rest make it harder. `light` comes from the "back" or the "side". The wall reflects the
-    share `mirror`. A free bubble's aspect ratio swings up to 1 + `wobble`. It slides `slide_px`
-    along the wall before it rises, and swallows a follower of `merging` times its diameter. With
-    `view="face"` the heater fills the frame, and bubbles slide up it.
+    Notes
+    -----
+    A bubble's diameter is D (t / t_g)ⁿ until its growth time t_g, for a departure diameter D and
+    the `growth_exponent` n. One that swallows a follower takes up its volume, and so goes on
+    (1 + `merging`³)^⅓ times as large as it departed.
+
+    Examples
+    --------
+    >>> from fluorox.film import BoilingFilm, BoilingSite
+    >>> film = BoilingFilm(60, (100, 80), (BoilingSite(0.5, 14, 18),), side="left")
+    >>> len(film), film[0].shape, film[0].dtype.name
+    (60, (80, 100), 'uint8')
     """
 
     frames: int = 200

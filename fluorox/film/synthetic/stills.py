@@ -16,11 +16,37 @@ _FULL_LIGHT = 0.85
 
 @dataclass(frozen=True)
 class Appearance:
-    """How bubbles and the camera look. Brightness is a fraction of the unobstructed light.
+    """How synthetic bubbles and their camera look. Brightness is a share of the clear light.
 
-    A bubble lets `transmission` through, except in a bright centre of `centre_size` times its
-    diameter (0 gives dark discs). `overlap` is "multiply" where each bubble dims those behind it,
-    and "opaque" where it hides them. The light falls by `uneven_light` across the frame.
+    Parameters
+    ----------
+    transmission : float
+        What a bubble's dark ring lets through, from 0 to 1.
+    centre_size : float
+        The diameter of its bright centre, over its own. 0 gives dark discs.
+    centre_brightness : float
+        The brightness of that centre.
+    highlight : float
+        The brightness that a glint off the centre adds.
+    overlap : {"multiply", "opaque"}
+        Whether a bubble dims those behind it, or hides them.
+    blur_px : float
+        The standard deviation of the Gaussian blur, in pixels.
+    noise : float
+        The standard deviation of each pixel's noise.
+    uneven_light : float
+        The share by which the light falls across the frame, from 0 to 1.
+    gamma : float
+        The camera stores the light to the power 1 / `gamma`.
+    bits : int
+        The camera's depth, from 1 to 16.
+
+    Examples
+    --------
+    >>> from fluorox.film import Appearance, synthetic_scene
+    >>> look = Appearance(blur_px=1.5, noise=0.04, overlap="opaque", bits=12)
+    >>> synthetic_scene(5, (60, 80), appearance=look).image.dtype.name
+    'uint16'
     """
 
     transmission: float = 0.15
@@ -78,10 +104,40 @@ def synthetic_scene(
     appearance: Appearance | None = None,
     seed: int = 0,
 ) -> Scene:
-    """Ellipses placed at random, free to overlap and to cross the edge. `shape` is (rows, columns).
+    """Draw a back-lit image of bubbles whose true outlines are known.
 
-    Diameters and blurs are log-normal: `spread` and `blur_spread` are the standard deviations of
-    their logarithms.
+    They are ellipses placed at random, free to overlap and to cross the edge.
+
+    Parameters
+    ----------
+    count : int
+        The number of bubbles.
+    shape : tuple of int
+        The image's rows and columns.
+    median_diameter_px : float
+        The median diameter, in pixels.
+    spread : float
+        The standard deviation of ln(diameter): diameters are log-normal.
+    max_aspect : float
+        The major axis over the minor is uniform from 1 to this.
+    blur_spread : float
+        The standard deviation of ln(blur), from bubble to bubble.
+    appearance : Appearance, optional
+        How the bubbles and the camera look.
+    seed : int
+        The same seed gives the same scene.
+
+    Returns
+    -------
+    Scene
+        The `image`, and the true `x_px`, `y_px`, `diameter_px`, `aspect` and `angle` (radians).
+
+    Examples
+    --------
+    >>> from fluorox.film import synthetic_scene
+    >>> scene = synthetic_scene(12, (120, 160), median_diameter_px=18)
+    >>> scene.image.shape, scene.diameter_px.size
+    ((120, 160), 12)
     """
     require_positive(count, "the number of bubbles", allow_zero=True)
     require_positive(median_diameter_px, "the median diameter")

@@ -47,11 +47,56 @@ def track_bubbles(
 ) -> TrackedBubbles:
     """Sites, departure, frequency and speed, from a table with a row a bubble in each frame.
 
-    `detections` is a DataFrame or a dict of columns, in any order of rows: `frame`, `x_px`, `y_px`
-    and `diameter_px`. `time_s` (which needs `fps`) and `touches_edge` are used if they are there.
-    `scale` is in metres per pixel, and `shape` is the frames' rows and columns; without it the
-    view is taken to end where the detections do, and there is no density of sites over it.
-    The rest are as in `FilmOptions`; `footprints` says that the detections are of dry spots.
+    Parameters
+    ----------
+    detections : DataFrame or dict of array_like
+        The columns `frame`, `x_px`, `y_px` and `diameter_px`, with rows in any order. `time_s`
+        (which needs `fps`) and `touches_edge` are used if they are there.
+    scale : float or Uncertain, optional
+        In metres per pixel.
+    fps : float or Uncertain, optional
+        The frame rate, in 1/s.
+    shape : tuple of int, optional
+        The frames' rows and columns. Without it the view is taken to end where the detections do,
+        and there is no density of sites over it.
+    view : {"side", "face"}, optional
+        How the heater is seen. By default it is found from the tracks.
+    wall_px : tuple of float, optional
+        Two points on the wall: x1, y1, x2 and y2, in pixels.
+    heater_area_m2 : float or Uncertain, optional
+        The area whose sites are in view, in m².
+    footprints : bool
+        Whether the detections are of dry spots, whose cycle ends when they vanish.
+
+    Returns
+    -------
+    TrackedBubbles
+        The `track` and the `site` (−1 for none) of each row, and the `nucleation`, with
+        `departure_diameter` in m, `departure_frequency` in Hz and `rise_velocity` in m/s.
+
+    Notes
+    -----
+    Each frame is linked to the open tracks at the least total cost. While a bubble's foot holds,
+    its centre c cannot move further than its radius r grows, so it departs when |c − c₀| − r
+    begins to rise. A site is a cluster of tracks followed back to no size.
+
+    References
+    ----------
+    R. Jonker and A. Volgenant, Computing 38 (1987), for the assignment.
+
+    Examples
+    --------
+    Every 20 frames a bubble grows to 16 px on a wall at y = 100, and rises at 4 px a frame.
+
+    >>> import numpy as np
+    >>> from fluorox.film import track_bubbles
+    >>> born, age = np.mgrid[0:100:20, 1:30].reshape(2, -1)
+    >>> size = 16 * np.sqrt(np.minimum(age / 10, 1))
+    >>> y = 100 - size / 2 - 4 * np.maximum(age - 10, 0)
+    >>> table = {"frame": born + age, "x_px": 0 * y + 50, "y_px": y, "diameter_px": size}
+    >>> found = track_bubbles(table, scale=50e-6, fps=1000).nucleation
+    >>> print(f"{found.departure_frequency.value:.0f} Hz, {found.departure_diameter.value:.4f} m")
+    50 Hz, 0.0008 m
     """
     check_view(view, wall_px is not None, footprints)
     scale, fps = _positive(scale, "the scale"), _positive(fps, "the frame rate")

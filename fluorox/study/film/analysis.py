@@ -43,12 +43,54 @@ def bubbles_from_film(
     _more_files: Callable[[FilmAnalysis, Film], Mapping[Path, bytes]] | None = None,
     progress: Callable[[int, int, bool], None] | None = None,
 ) -> FilmAnalysis:
-    """Find the bubbles of every frame, and track them if the options say so.
+    """Find the bubbles of every frame of a film, and track them if the options say so.
 
-    After an interruption the same call goes on from where it stopped. The result does not depend
-    on that, on `workers`, or on a Dask `scheduler`. All files are written or none.
-    `labels` gives the result a `score`, and `export_labels` writes the detections for correcting.
-    `progress` is told the frames done, their total, and whether they came from an earlier run.
+    Parameters
+    ----------
+    source : path
+        A film, an image, or a folder of images.
+    options : FilmOptions, optional
+        The scale, the frame rate, and what to measure.
+    workers : int
+        The number of processes that share the frames. A script that asks for more than one needs
+        ``if __name__ == "__main__":``.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers then share the frames.
+    csv, tracks_csv, sites_csv : path, optional
+        Where to write the table of detections, of tracks and of sites.
+    hdf5 : path, optional
+        Where to write all the tables and the results, as one file.
+    labels : path, optional
+        Labelled bubbles, which give the result a `score`.
+    export_labels : path, optional
+        Where to write the detections as labels, for correcting.
+    progress : callable, optional
+        Is told the frames done, their total, and whether they came from an earlier run.
+
+    Returns
+    -------
+    FilmAnalysis
+        The `statistics` of all frames; with tracking, the `nucleation`; and the `site_rhythms`
+        that were asked for. Results are in SI units where the scale and the rate are known, and
+        always in pixels and frames.
+
+    Notes
+    -----
+    Memory does not grow with the frames. After an interruption the same call goes on from where
+    it stopped. The result does not depend on that, on `workers`, or on a `scheduler`. All files
+    are written or none. `detect_bubbles` and `track_bubbles` give the methods.
+
+    Examples
+    --------
+    >>> import tifffile
+    >>> from fluorox.film import BoilingFilm, BoilingSite
+    >>> from fluorox.study import FilmOptions, bubbles_from_film
+    >>> site = BoilingSite(0.5, period_frames=10, diameter_px=16, velocity_px_per_frame=4)
+    >>> tifffile.imwrite("film.tif", list(BoilingFilm(45, (80, 48), (site,), dirt=0)))
+    >>> options = FilmOptions(scale=50e-6, fps=500, track=True)
+    >>> found = bubbles_from_film("film.tif", options).nucleation
+    >>> print(f"{found.departure_frequency.value:.0f} Hz, {found.departure_diameter.value:.4f} m")
+    50 Hz, 0.0008 m
     """
     options = _checked(options or FilmOptions(), tracks_csv or sites_csv)
     named = {"detections": csv, "tracks": tracks_csv, "sites": sites_csv, "hdf5": hdf5}

@@ -46,7 +46,37 @@ class BubbleImage(Result):
 def bubbles_from_image(
     path: PathLike, settings: DetectionSettings | None = None, *, scale: Quantity | None = None
 ) -> BubbleImage:
-    """Find and size the bubbles of an image file. `scale` is in metres per pixel."""
+    """Find and size the bubbles of an image file.
+
+    Parameters
+    ----------
+    path : path
+        The image. A colour one is read as grey.
+    settings : DetectionSettings, optional
+        The mode, the sizes and the part to measure.
+    scale : float or Uncertain, optional
+        In metres per pixel. Without it, the results are in pixels only.
+
+    Returns
+    -------
+    BubbleImage
+        The `image`, its `bubbles` and their `statistics`. Its table has a row for each bubble.
+
+    Notes
+    -----
+    `detect_bubbles` gives the method, and `bubble_statistics` the formulas.
+
+    Examples
+    --------
+    >>> import tifffile
+    >>> from fluorox.film import synthetic_scene
+    >>> from fluorox.study import bubbles_from_image
+    >>> scene = synthetic_scene(3, (120, 160), spread=0, median_diameter_px=20, seed=1)
+    >>> tifffile.imwrite("bubbles.tif", scene.image)
+    >>> found = bubbles_from_image("bubbles.tif", scale=25e-6)
+    >>> print(f"{len(found.bubbles)} of {1e3 * found.statistics.mean_diameter.value:.1f} mm")
+    3 of 0.5 mm
+    """
     settings = settings or DetectionSettings()
     image = read_image(path)
     with naming(path):
@@ -58,7 +88,32 @@ def bubbles_from_image(
 def scale_from_points(
     first_px: Sequence[float], second_px: Sequence[float], distance_m: Quantity
 ) -> Uncertain:
-    """Metres per pixel, from two points (x, y), each good to half a pixel, and their distance."""
+    """The scale of an image, from two points in it whose distance is known.
+
+    Parameters
+    ----------
+    first_px, second_px : sequence of float
+        Each point's x and y, in pixels.
+    distance_m : float or Uncertain
+        Their true distance, in m.
+
+    Returns
+    -------
+    Uncertain
+        Metres per pixel.
+
+    Notes
+    -----
+    The scale is the distance over the length between the points. Each point is taken as good to
+    0.5 px, so that length has a standard uncertainty of 0.5 √2 px.
+
+    Examples
+    --------
+    >>> from fluorox.study import scale_from_points
+    >>> scale = scale_from_points((10, 20), (310, 420), distance_m=0.01)
+    >>> print(f"{1e6 * scale.value:.2f} ± {1e6 * scale.u:.2f} µm a pixel")
+    20.00 ± 0.03 µm a pixel
+    """
     require_positive(value_of(distance_m), "the distance between the points")
     length = float(np.hypot(*np.subtract(second_px, first_px)))
     if not 1 <= length < np.inf:

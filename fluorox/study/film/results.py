@@ -23,14 +23,45 @@ from fluorox.study.film.images import BubbleImage
 
 @dataclass(frozen=True, eq=False)
 class FilmOptions:
-    """`scale` is in metres per pixel. `fps` wins over the file's rate, and makes a folder a film.
+    """What `bubbles_from_film` is to measure, and what is known of the film.
 
-    `wall_px` is two points on the wall, (x1, y1, x2, y2). `heater_area_m2` is the area whose sites
-    are in view. `keep_still` measures what stands still too, in place of removing it.
-    `warnings` about these inputs are passed on to the result. `channel` and `raw_size_px` are
-    as in `open_film`. Without a `scale`, the one that the file states is used.
-    `view` is "side" or "face"; without it, tracking finds which. Each (x, y) of `site_px` gets a
-    frequency from the flicker of its brightness, and `find_rhythms` looks for such points.
+    Parameters
+    ----------
+    detection : DetectionSettings
+        What to look for in each frame, and where.
+    scale : float or Uncertain, optional
+        In metres per pixel. By default, the one that the file states, if any.
+    fps : float or Uncertain, optional
+        The true rate of the saved frames, in 1/s. It wins over the file's, and makes a folder a
+        film.
+    track : bool
+        Whether to follow the bubbles, for sites, departure, frequency and speed.
+    wall_px : tuple of float, optional
+        Two points on the wall: x1, y1, x2 and y2, in pixels. What is behind it is not measured.
+    heater_area_m2 : float or Uncertain, optional
+        The area whose sites are in view, in m².
+    keep_still : bool
+        Whether to measure what stands still too, in place of removing it as dirt.
+    warnings : tuple of str
+        Warnings about these inputs, which are passed on to the result.
+    channel : int, optional
+        Which channel to read, of a film that has several, as in `open_film`.
+    raw_size_px : tuple of int, optional
+        The width and height of frames that have no header, in pixels.
+    view : {"side", "face"}, optional
+        How the heater is seen. By default, tracking finds which.
+    site_px : sequence of (float, float)
+        Points (x, y), in pixels. Each gets a frequency from the flicker of its brightness.
+    find_rhythms : bool
+        Whether to look for such points too.
+
+    Examples
+    --------
+    >>> from fluorox.film import DetectionSettings
+    >>> from fluorox.study import FilmOptions
+    >>> options = FilmOptions(DetectionSettings("backlit"), scale=20e-6, fps=2000, track=True)
+    >>> options.detection.mode
+    'backlit'
     """
 
     detection: DetectionSettings = field(default_factory=DetectionSettings)

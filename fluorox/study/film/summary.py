@@ -69,7 +69,39 @@ def summarise_film(
     channel: int | None = None,
     raw_size_px: tuple[int, int] | None = None,
 ) -> FilmSummary:
-    """The size and true rate of a film, its damaged frames, and a few frames to look at."""
+    """The size and true rate of a film, its damaged frames, and a few frames to look at.
+
+    Parameters
+    ----------
+    path : path
+        A film, an image, or a folder of images.
+    fps : float, optional
+        The true rate of the saved frames, in 1/s. It wins over the file's.
+    channel : int, optional
+        Which channel to read, of a film that has several, as in `open_film`.
+    raw_size_px : tuple of int, optional
+        The width and height of frames that have no header, in pixels.
+
+    Returns
+    -------
+    FilmSummary
+        With `frames`, `height` and `width` in pixels, `fps` in 1/s, `duration` in s, the stated
+        `scale` in metres per pixel, `damaged_frames` and `previews`. What is unknown is None.
+
+    Notes
+    -----
+    A video's playback rate is not taken for the camera's. It is given as `playback_fps`.
+
+    Examples
+    --------
+    >>> import tifffile
+    >>> from fluorox.film import BoilingFilm
+    >>> from fluorox.study import summarise_film
+    >>> tifffile.imwrite("film.tif", list(BoilingFilm(10, (60, 80))))
+    >>> film = summarise_film("film.tif", fps=2000)
+    >>> film.frames, film.width, film.height, film.duration
+    (10, 80, 60, 0.005)
+    """
     with open_film(path, fps=fps, channel=channel, raw_size_px=raw_size_px) as film:
         periods = len(film) if film.clock is None else float(film.clock[-1]) + 1
         checked, damaged = film.quick_check()
