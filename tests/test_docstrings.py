@@ -4,12 +4,14 @@ import dataclasses
 import doctest
 import inspect
 from functools import cached_property
+from unittest.mock import patch
 
 import pydantic
 import pytest
 from numpydoc.docscrape import NumpyDocString
 
 import fluorox
+from fluorox.boiling.flow.methods import HEAT_TRANSFER, PRESSURE_GRADIENT
 
 # A repeated section is an error in numpydoc's parser, but an unknown one only a warning.
 pytestmark = pytest.mark.filterwarnings("error::UserWarning:numpydoc")
@@ -92,6 +94,8 @@ def test_an_example_runs_as_pasted_and_prints_what_it_shows(name, tmp_path, monk
     for number, example in enumerate(finder.find(PUBLIC[name], name, globs={})):
         (tmp_path / str(number)).mkdir()
         monkeypatch.chdir(tmp_path / str(number))
-        runner.run(example, out=report.append)
+        # An example may register a correlation, which other tests must not meet.
+        with patch.dict(HEAT_TRANSFER), patch.dict(PRESSURE_GRADIENT):
+            runner.run(example, out=report.append)
     assert not runner.failures, "".join(report)
     assert runner.tries

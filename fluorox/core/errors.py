@@ -9,9 +9,30 @@ from fluorox.core.notices import Notice, Remedy, Setting, Spelling, settings_of,
 class InputError(ValueError):
     """Input that fluorox cannot use. The message gives the cause and the remedy.
 
-    `row` is the index, from 0, of the offending element of an array. Code that knows which file
-    the array came from uses it to name the line. `code` says what kind of fault it is, and `remedy`
-    which settings would mend it.
+    It is a `ValueError`. Branch on `code`, since the text may be reworded.
+
+    Parameters
+    ----------
+    reason : str
+        What is wrong.
+    row : int, optional
+        The index, from 0, of the offending element of an array. The message counts from 1.
+    code : str, optional
+        The kind of fault, such as ``"missing_file"``. The default is ``"bad_input"``.
+    remedy : Setting or list of Setting, optional
+        The arguments that would mend it. The attribute is always a tuple.
+
+    Examples
+    --------
+    >>> from fluorox import InputError
+    >>> from fluorox.fluids import fit_density
+    >>> try:
+    ...     fit_density([280, 20, 300], [988, 978, 972])
+    ... except InputError as error:
+    ...     print(error.code, error.row)
+    ...     print(error)
+    bad_input 1
+    row 2: 20 K is too cold for an oil. If it is in °C, that is 293.15 K.
     """
 
     code = "bad_input"
@@ -29,12 +50,15 @@ class InputError(ValueError):
         return self.reason if self.row is None else f"row {self.row + 1}: {self.reason}"
 
     def spelled(self, spell: Spelling) -> str:
+        """The message, with each setting of the remedy written by `spell`."""
         return with_remedy(self.text, self.remedy, spell)
 
     def reworded(self, reason: str, row: int | None = None) -> "InputError":
+        """An error with the same code and remedy, and another reason."""
         return InputError(reason, row=row, code=self.code, remedy=list(self.remedy))
 
     def about(self, subject: object) -> "InputError":
+        """The same error, opening with its subject, such as a file's name."""
         return self.reworded(f"{subject}: {self.text}")
 
     def names(self, place: object) -> bool:
@@ -80,7 +104,22 @@ def needs(reason: str, *settings: str | Setting, row: int | None = None) -> Inpu
 
 
 class RangeWarning(UserWarning):
-    """A doubt about a plain number, such as a correlation used outside its published range."""
+    """A doubt about a plain number, such as a correlation used outside its published range.
+
+    A function that returns a result puts its doubts in ``result.warnings`` instead.
+
+    Examples
+    --------
+    Thome's bubble point holds to 50 % oil in R134a. To stop at such a doubt:
+
+    >>> import warnings
+    >>> from fluorox import RangeWarning
+    >>> from fluorox.fluids import bubble_temperature, refrigerant
+    >>> with warnings.catch_warnings(action="error", category=RangeWarning):
+    ...     bubble_temperature(refrigerant("R134a"), 277.6, 0.6)
+    Traceback (most recent call last):
+    fluorox.core.errors.RangeWarning: ... 0.6 is outside its published range, 0 to 0.5.
+    """
 
 
 def did_you_mean(typed: str, choices: Iterable[str]) -> str:

@@ -81,10 +81,47 @@ def fit_dimensionless(
     fit_exponents: bool = False,
     drop_outliers: bool = False,
 ) -> DimensionlessFit:
-    """The constant of Eq. 4 or 5, from one study or several of different fluids.
+    r"""Fit the constant of the dimensionless Γ, to one study or to several of different fluids.
 
-    Γ is regressed on the group through the origin: the rows' own ratios blow up near Γ = 0.
-    With `fit_exponents`, those whose quantity varies enough in the data are fitted too.
+    Parameters
+    ----------
+    *layers : ExcessLayer
+        From `excess_layer`. Their Γ by Eq. 3 is used.
+    equation : {4, 5}, default 5
+        Eq. 5 has m = 1.8 and n = 1; Eq. 4 has m = 1 and n = 0.
+    fit_exponents : bool, default False
+        Whether to fit m and n too, each only if its quantity spans a factor of 1.5.
+    drop_outliers : bool, default False
+        Whether to leave out the readings that are flagged ``outlier``.
+
+    Returns
+    -------
+    DimensionlessFit
+        The ``constant``, ``mass_fraction_exponent``, ``pressure_exponent``, and ``residual_sd`` in
+        kg/m². `predict_excess` takes it.
+
+    Notes
+    -----
+    .. math:: \frac{(\rho_L - c)\, x^m \, T_b \, \sigma P_r^n}
+              {(1 - x)\, \rho_L \, h_{fg} \, \Delta T_s \, \Gamma} = \mathrm{constant}
+
+    σ, h_fg and the reduced pressure are the pure refrigerant's. Γ is regressed on the rest through
+    the origin, because the rows' own ratios blow up near Γ = 0.
+
+    References
+    ----------
+    M. A. Kedzierski, NISTIR 7051 (2003), Eqs. 4 and 5.
+
+    Examples
+    --------
+    The report gives (2.8 ± 0.2)e-10, from these readings and from R123 data that it does not list:
+
+    >>> from fluorox.excess import fit_dimensionless
+    >>> from fluorox.study import example_folder, excess_from_file
+    >>> readings = example_folder("nistir7051") / "excess_readings.csv"
+    >>> layer = excess_from_file(readings, "nistir7051").layer
+    >>> print(f"{fit_dimensionless(layer).constant.value:.1e}")
+    2.6e-10
     """
     if equation not in EXPONENTS:
         raise InputError(f"there is no dimensionless Eq. {equation}. Use 4 or 5.")

@@ -72,7 +72,53 @@ def predict_excess(
     superheat_K: Quantity,
     fit: DimensionlessFit | None = None,
 ) -> ExcessPrediction:
-    """Run Eq. 5 backwards, with its published constant or with your own `fit`."""
+    """Predict Γ, a bubble's radius and the oil that it takes away, at a new condition.
+
+    A warning names each condition that is far from the data behind the constant. The published one
+    rests on R134a and R123 with 0.5 to 2 % oil.
+
+    Parameters
+    ----------
+    fluids : FluidPair
+        The refrigerant and the lubricant.
+    mass_fraction : array_like or Uncertain
+        The oil's share of the bulk liquid's mass, x.
+    temperature_K : array_like or Uncertain
+        The saturation temperature, in K.
+    superheat_K : array_like or Uncertain
+        The wall's temperature less the liquid's, in K.
+    fit : DimensionlessFit, optional
+        Your own, from `fit_dimensionless`. The default is Eq. 5 with its published 2.8e-10.
+
+    Returns
+    -------
+    ExcessPrediction
+        The mean ``gamma`` and the ``reading_sd`` of single readings, in kg/m²; ``bubble_radius``
+        and ``oil_thickness``, in m; ``oil_mass``, in kg. The model's own error is not counted, so
+        take the last three as orders of magnitude.
+
+    Notes
+    -----
+    Γ is the equation of `fit_dimensionless` run backwards. A bubble's radius is 18.75 Å ρ_L (1 − x)
+    / (x ρ_v), and its oil is a disc of that radius, 60.58 Å x^0.2 thick.
+
+    References
+    ----------
+    M. A. Kedzierski, NISTIR 7051 (2003), Eqs. 5, J.1 and J.10.
+
+    Examples
+    --------
+    At 2 % oil the disc is 60.58 Å × 0.02^0.2 thick:
+
+    >>> from fluorox.excess import predict_excess
+    >>> from fluorox.io import load_fluids
+    >>> fluids = load_fluids("R134a", "DE589")
+    >>> prediction = predict_excess(fluids, 0.02, 277.6, superheat_K=7)
+    >>> print(f"{prediction.oil_thickness.value * 1e10:.1f} Å")
+    27.7 Å
+    >>> print(f"{prediction.gamma.value:.1f} kg/m²")
+    0.6 kg/m²
+    """
     x = as_uncertain(mass_fraction)
     require_fraction(x.value, "the mass fraction")
     refuse(

@@ -36,7 +36,44 @@ from fluorox.stats.uncertain import Quantity, Uncertain
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ExcessLayer(Result):
-    """Γ for each reading, in the order given. A row with no answer holds NaN and is flagged."""
+    """Γ for each reading, in the order given. Get one from `excess_layer`.
+
+    A row with no answer holds NaN and is flagged. The flags are ``negative``, ``thick_layer``,
+    ``no_answer``, ``no_exact_answer``, ``outside_calibration`` and ``outlier``.
+
+    Attributes
+    ----------
+    readings : WallReadings
+        The inputs: ``mass_fraction``, ``intensity``, ``temperature`` and ``superheat`` in K,
+        ``day`` and ``mixture``.
+    fluids : FluidPair
+        The calibration's.
+    gap : Uncertain
+        From the probe to the wall, in m.
+    gamma, gamma_exact : Uncertain
+        In kg/m²: by Eq. 3 of NISTIR 7051, and by the two-layer balance.
+    excess_density : Uncertain
+        ρ_L − c, which is Γ per thickness of the layer, in kg/m³.
+    flag_bits : ndarray of int
+        The flags as they are stored. Read them with `flags` or `flagged`.
+    mixtures : tuple of MixtureMean
+        Each mixture's ``mass_fraction``, and its mean ``gamma`` and ``gamma_exact``.
+    not_counted : tuple of str
+        The inputs that had no uncertainty.
+    warnings : tuple of str
+        What to know before using the result.
+
+    Examples
+    --------
+    The second reading is darker than the bulk liquid alone, which reads 0.72:
+
+    >>> from fluorox.excess import excess_layer
+    >>> from fluorox.io import load_calibration
+    >>> layer = excess_layer(0.005, [3.82, 0.5], 277.5, 7.0, load_calibration("nistir7051"))
+    >>> layer.flags
+    [(), ('negative',)]
+    >>> table = layer.to_frame()
+    """
 
     readings: WallReadings
     fluids: FluidPair
@@ -107,16 +144,71 @@ def excess_layer(
     mixture: ArrayLike | None = None,
     intensity_scale: IntensityScale | None = None,
 ) -> ExcessLayer:
-    """Γ and the layer's thickness by NISTIR 7051, Eq. 3, and by the exact balance.
+    r"""The excess surface density Γ of oil on a boiling wall, from the intensity above it.
 
-    `temperature_K` is the bulk liquid's; the layer is half the superheat warmer. The gap defaults
-    to the calibration's, and β and the absorption to the lubricant's. `absorption` is a measured
-    `Absorbance`, or I_oe/I_ob itself. `optics` describes the readings, and must match the
-    calibration's. Any argument may be uncertain; those that are not are named in `not_counted`.
+    Each of the first four arguments is one value for all readings, or one for each. The inputs that
+    have no uncertainty are named in the result's ``not_counted``.
 
-    Readings of one `day` share an error, so a mean's uncertainty is from the scatter between days.
-    Readings of one `mixture` label, or else of one mass fraction, are averaged. `intensity_scale`
-    is `reference` (the default) if a jar at the test temperature set it, or `fixed` for raw counts.
+    Parameters
+    ----------
+    mass_fraction : array_like or Uncertain
+        The oil's share of the bulk liquid's mass.
+    intensity : array_like or Uncertain
+        F_m, at the moment of the quench, in the calibration's unit.
+    temperature_K : array_like or Uncertain
+        T_b, the bulk liquid's, in K.
+    superheat_K : array_like or Uncertain
+        The wall's temperature less the liquid's, in K. The layer, at T_e, is warmer by half of it.
+    calibration : Calibration
+        One that names its fluids.
+    gap_m : float or Uncertain, optional
+        l_b, from the probe to the wall, in m. The default is the calibration's.
+    beta_per_K : float or Uncertain, optional
+        In 1/K. The default is the lubricant's.
+    absorption : Absorbance, array_like or Uncertain, optional
+        A measured absorbance, or I_oe/I_ob itself. The default is the lubricant's absorbance, or
+        else 10^(−k c).
+    optics : Optics, optional
+        How the readings were taken. They are refused if that is not as calibrated.
+    day : array_like, optional
+        A label for each reading. Those of one day share an error, so a mean's uncertainty is then
+        from the scatter between days.
+    mixture : array_like, optional
+        Readings of one label are averaged. By default, those of one mass fraction are.
+    intensity_scale : {"reference", "fixed"}, optional
+        ``reference``, the default, if a jar at the test temperature set the scale; ``fixed`` for
+        raw counts.
+
+    Returns
+    -------
+    ExcessLayer
+        Γ in kg/m² and the layer's thickness in m, for each reading, and each mixture's mean.
+
+    Notes
+    -----
+    With c the bulk's concentration, F_c the calibration there, and u = F_m/F_c − 1:
+
+    .. math:: \Gamma = \frac{l_b \, c \, u \, (\rho_L(T_e) - c) / \rho_L(T_b)}
+              {(I_{oe}/I_{ob}) (1 + 1.165\, k c)\, e^{\beta (T_e - T_b)} - 1.165\, k c \, u}
+
+    This takes the layer to be pure oil, and much thinner than the gap. The exact two-layer balance,
+    which allows a thick one, is solved beside it.
+
+    References
+    ----------
+    M. A. Kedzierski, NISTIR 7051 (2003), Eq. 3.
+
+    Examples
+    --------
+    The first reading of the report's Table 7:
+
+    >>> from fluorox.excess import excess_layer
+    >>> from fluorox.io import load_calibration
+    >>> from fluorox.stats import measured
+    >>> intensity = measured(3.818, 0.015, "intensity")
+    >>> layer = excess_layer(0.005, intensity, 277.45, 7.0, load_calibration("nistir7051"))
+    >>> print(f"{layer.gamma.value[0]:.3f} kg/m², {layer.thickness.value[0] * 1e6:.0f} µm")
+    0.042 kg/m², 42 µm
     """
     if calibration.fluids is None:
         raise InputError(

@@ -30,9 +30,48 @@ def takaishi_oguchi_temperature(pressure_Pa: ArrayLike, oil_fraction: ArrayLike)
 def bubble_temperature(
     fluid: Refrigerant, saturation_temperature_K: Quantity, oil_fraction: Quantity
 ) -> Uncertain:
-    """Bubble point, in K, at the pressure at which the oil-free fluid boils at that temperature.
+    r"""The bubble point of a refrigerant with a miscible oil in it, by Thome's method.
 
-    `oil_fraction` is the liquid's own, by mass. The method's own error is not counted.
+    Parameters
+    ----------
+    fluid : Refrigerant
+        From `refrigerant`.
+    saturation_temperature_K : array_like or Uncertain
+        Where the oil-free fluid boils at the same pressure, in K.
+    oil_fraction : array_like or Uncertain
+        The oil's share of the liquid's mass, w.
+
+    Returns
+    -------
+    Uncertain
+        In K. The method's own error is not counted.
+
+    Warns
+    -----
+    RangeWarning
+        Beyond w = 0.5, or 0.7 for R22; and where it is so cold that the oil would lower the result.
+
+    Notes
+    -----
+    .. math:: T_\mathrm{bub} = \frac{A(w)}{\ln p - B(w)}
+
+    A and B are Takaishi and Oguchi's polynomials. Their constant terms come from the refrigerant's
+    own vapour pressure curve.
+
+    References
+    ----------
+    J. R. Thome, *Thermodynamics of Refrigerant Mixtures and Refrigerant-Oil Mixtures*, Eqs. 15.3.2
+    to 15.3.6.
+
+    Examples
+    --------
+    R22 with 50 % oil at 550 kPa. Thome's Table 15.1, on another vapour pressure curve, has 5.25 °C:
+
+    >>> from fluorox.fluids import bubble_temperature, refrigerant
+    >>> r22 = refrigerant("R22")
+    >>> bubble = bubble_temperature(r22, r22.saturation_temperature(550e3), 0.5)
+    >>> print(f"{bubble.value - 273.15:.1f} °C")
+    5.3 °C
     """
     require_fraction(value_of(oil_fraction), "the oil fraction")
     pure = as_uncertain(saturation_temperature_K)
@@ -44,7 +83,33 @@ def bubble_temperature(
 def bubble_pressure(
     fluid: Refrigerant, bubble_temperature_K: Quantity, oil_fraction: Quantity
 ) -> Uncertain:
-    """The pressure, in Pa, at which a liquid with this much oil starts to boil."""
+    """The pressure at which a liquid with oil in it starts to boil.
+
+    It inverts `bubble_temperature`, which gives the method and its range.
+
+    Parameters
+    ----------
+    fluid : Refrigerant
+        From `refrigerant`.
+    bubble_temperature_K : array_like or Uncertain
+        The liquid's temperature, in K.
+    oil_fraction : array_like or Uncertain
+        The oil's share of the liquid's mass.
+
+    Returns
+    -------
+    Uncertain
+        Absolute pressure, in Pa. The method's own error is not counted.
+
+    Examples
+    --------
+    Thome's Table 15.1 has R22 with 50 % oil boil at 5.25 °C under 0.55 MPa:
+
+    >>> from fluorox.fluids import bubble_pressure, refrigerant
+    >>> pressure = bubble_pressure(refrigerant("R22"), 273.15 + 5.25, 0.5)
+    >>> print(f"{pressure.value / 1e6:.2f} MPa")
+    0.55 MPa
+    """
     require_fraction(value_of(oil_fraction), "the oil fraction")
     bubble, pure = as_uncertain(bubble_temperature_K), value_of(bubble_temperature_K)
     for _ in range(12):  # the constant hardly depends on temperature, so this settles quickly

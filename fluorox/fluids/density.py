@@ -87,10 +87,39 @@ def fit_density(
     skip_between_K: tuple[float, float] | None = None,
     volume_relative_u: float = 0.0,
 ) -> DensityFit:
-    """Fit a straight line to densities (NISTIR 7051, Appendix E).
+    """Fit a lubricant's density as a straight line in temperature.
 
-    Readings of one `run`, one filling of the pycnometer, share an error. `skip_between_K` leaves
-    out a range of temperatures. An error in the pycnometer's volume scales the whole line.
+    Rows with a missing value are skipped, and outliers kept. The warnings name both.
+
+    Parameters
+    ----------
+    temperature_K : array_like
+        In K.
+    density_kg_m3 : array_like
+        In kg/m³.
+    run : array_like, optional
+        A label for each reading. Those of one run, one filling of the pycnometer, share an error.
+    skip_between_K : (float, float), optional
+        A range of temperatures to leave out, with its ends, in K.
+    volume_relative_u : float, default 0
+        Relative standard uncertainty of the pycnometer's volume, which scales the whole line.
+
+    Returns
+    -------
+    DensityFit
+        Its ``line`` has ``intercept`` in kg/m³, ``slope`` in kg/(m³ K), and ``at(temperature_K)``.
+        ``residual_sd`` is in kg/m³, and ``used`` says which rows were fitted.
+
+    References
+    ----------
+    M. A. Kedzierski, NISTIR 7051 (2003), Appendix E.
+
+    Examples
+    --------
+    >>> from fluorox.fluids import fit_density
+    >>> fit = fit_density([280, 290, 300, 310], [988.1, 979.9, 971.9, 964.1])
+    >>> print(f"{fit.line.slope.value:.2f} kg/(m³ K), {fit.line.at(295).value:.1f} kg/m³")
+    -0.80 kg/(m³ K), 976.0 kg/m³
     """
     temperature, density = columns_of(temperature_K=temperature_K, density_kg_m3=density_kg_m3)
     check_liquid_temperature(temperature)

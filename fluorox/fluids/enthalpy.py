@@ -102,10 +102,53 @@ def enthalpy_curve(
     oil: Oil | None = None,
     superheat_K: float = 5.0,
 ) -> EnthalpyCurve:
-    """Bubble point, heat absorbed and liquid properties at each quality, at one pressure.
+    r"""Bubble point, heat absorbed and liquid properties along an evaporator, at one pressure.
 
-    `oil_fraction` is the inlet's. Without `quality`, ten steps lead to a liquid that is half oil.
-    `superheat_K`, of the wall over the oil-free fluid, only serves for `coefficient_error`.
+    Parameters
+    ----------
+    fluid : str or Refrigerant
+        A pure fluid or a blend.
+    pressure_Pa : float
+        Absolute, in Pa.
+    oil_fraction : float, default 0
+        The oil's share of the mass at the inlet, w₀.
+    quality : array_like, optional
+        Vapour over the whole flow, oil included, so it must be below 1 − w₀. By default ten steps
+        lead to a liquid that is half oil (or further, if w₀ is above 3/7).
+    oil : Oil, optional
+        What is known of the oil. Properties that need more are NaN, and a warning says why.
+    superheat_K : float, default 5
+        Of the wall over the oil-free fluid, in K. It serves only for ``coefficient_error``.
+
+    Returns
+    -------
+    EnthalpyCurve
+        Plain SI arrays, a value for each quality: ``oil_fraction`` in the liquid,
+        ``bubble_temperature``, its ``elevation`` by the oil, ``enthalpy`` from the first point, and
+        the liquid's ``specific_heat``, ``density`` and ``viscosity``. ``coefficient_error`` is the
+        relative error of a heat transfer coefficient that is reduced without the elevation.
+
+    Notes
+    -----
+    The liquid holds w = w₀/(1 − x) of oil, and boils at its `bubble_temperature`. Then
+
+    .. math:: dh = h_{LG}\,dx + \left((1 - x)\,c_{pL} + x\,c_{pG}\right) dT
+
+    References
+    ----------
+    J. R. Thome, *Thermodynamics of Refrigerant Mixtures and Refrigerant-Oil Mixtures*, Section
+    15.3.
+
+    Examples
+    --------
+    At a quality of 0.9, an inlet's 3 % of oil has become 30 % of the liquid:
+
+    >>> from fluorox.fluids import Oil, enthalpy_curve
+    >>> oil = Oil(specific_gravity=0.971)
+    >>> curve = enthalpy_curve("R134a", 343e3, 0.03, [0.0, 0.5, 0.9], oil=oil)
+    >>> print(curve.oil_fraction.round(3))
+    [0.03 0.06 0.3 ]
+    >>> table = curve.to_frame()
     """
     fluid, oil = refrigerant(fluid), oil or Oil()
     require_positive(superheat_K, "the superheat")

@@ -21,7 +21,33 @@ _SAME_TEMPERATURE_K = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Absorbance:
-    """The oil's absorbance in one mixture, as measured in a cuvette."""
+    """The oil's absorbance in one mixture, as measured in a cuvette.
+
+    Parameters
+    ----------
+    value : Uncertain
+        Decadic absorbance, less that of the refrigerant and the cuvette.
+    mass_fraction : float
+        The oil's share of the sample's mass.
+    temperature : float
+        Of the sample, in K.
+    path : float
+        The light's path through the cuvette, in m.
+    wavelength_nm : float, optional
+        In nm. If stated, it must be the excitation wavelength of a calibration that it is used
+        with.
+
+    See Also
+    --------
+    fluorox.fluorescence.absorption_ratio : Scales it to a test mixture and a gap.
+
+    Examples
+    --------
+    >>> from fluorox.fluids import Absorbance
+    >>> from fluorox.stats import measured
+    >>> value = measured(0.126, 0.002, "absorbance")
+    >>> sample = Absorbance(value, mass_fraction=0.071, temperature=297.6, path=0.01)
+    """
 
     value: Annotated[Uncertain, "1"]
     mass_fraction: float
@@ -56,7 +82,40 @@ class SurfaceTension:
 
 @dataclass(frozen=True, eq=False)
 class Lubricant:
-    """A lubricant. Get one from `fluorox.io.load_lubricant`. What is not known is None."""
+    """What is known of a lubricant. Get one from `fluorox.io.load_lubricant`, or from your fits.
+
+    What is not known is None, and a method that needs it raises `fluorox.InputError`.
+
+    Parameters
+    ----------
+    name : str
+        What results call it.
+    density_line : DensityLine, optional
+        The ``line`` of `fit_density`.
+    beta : Uncertain, optional
+        The temperature coefficient of its fluorescence, in 1/K.
+    absorbance : Absorbance, optional
+        At the excitation wavelength.
+    source : str, optional
+        Where the figures come from.
+    density_parabola : DensityParabola, optional
+        A ``line`` and a ``curvature``, in kg/(m³ K²). It serves where there is no `density_line`.
+    viscosity_curve : ViscosityCurve, optional
+        The ``curve`` of `fit_viscosity`.
+    surface_tension : SurfaceTension, optional
+        A ``value`` in N/m, at one ``temperature`` in K.
+    particles : Particles, optional
+        A nanolubricant's ``material``, ``mass_fraction``, ``volume_fraction`` and ``diameter`` in
+        m.
+
+    Examples
+    --------
+    >>> from fluorox.fluids import Lubricant, fit_density
+    >>> fit = fit_density([280, 290, 300, 310], [988.1, 979.9, 971.9, 964.1])
+    >>> oil = Lubricant("my oil", density_line=fit.line)
+    >>> print(f"{oil.density(295).value:.1f} kg/m³")
+    976.0 kg/m³
+    """
 
     name: str
     density_line: DensityLine | None = None
@@ -118,6 +177,7 @@ class Lubricant:
         return []
 
     def lacks(self, what: str, remedy: str, settings: Remedy = None) -> MissingProperty:
+        """The error to raise for a property that the record does not hold."""
         return MissingProperty(
             f"the lubricant {self.name} has no {what}. {remedy}", remedy=settings
         )

@@ -31,7 +31,35 @@ def mixed_density(
 
 @dataclass(frozen=True, eq=False)
 class FluidPair:
-    """A refrigerant and the lubricant that is dissolved in it."""
+    r"""A refrigerant and the lubricant that is dissolved in it.
+
+    `fluorox.io.load_fluids` makes one from two names.
+
+    Parameters
+    ----------
+    refrigerant : Refrigerant
+        From `fluorox.fluids.refrigerant`.
+    lubricant : Lubricant
+        From `fluorox.io.load_lubricant`.
+
+    Notes
+    -----
+    With x the oil's mass fraction, NISTIR 7051 takes its concentration to be
+
+    .. math:: c = x \left(x \rho_L + (1 - x) \rho_r\right)
+
+    `density` weights by mass in this way too, unless ``rule="additive-volumes"``.
+
+    Examples
+    --------
+    At 277.6 K the oil has 990 kg/m³ and the refrigerant 1280, so 1 % of oil is 12.8 kg/m³:
+
+    >>> from fluorox.fluids import FluidPair, refrigerant
+    >>> from fluorox.io import load_lubricant
+    >>> fluids = FluidPair(refrigerant("R134a"), load_lubricant("DE589"))
+    >>> print(f"{fluids.concentration(0.01, 277.6).value:.1f} kg/m³")
+    12.8 kg/m³
+    """
 
     refrigerant: Refrigerant
     lubricant: Lubricant

@@ -43,10 +43,48 @@ def oil_fraction_from_density(
     *,
     refrigerant_density_kg_m3: Quantity | None = None,
 ) -> OilFraction:
-    """From the density of the subcooled liquid, with volumes that add (Thome's Eq. 15.6.2).
+    r"""The oil fraction from the density of the subcooled liquid.
 
-    The oil's density is that at `temperature_K`. `refrigerant_density_kg_m3` replaces CoolProp's
-    saturated liquid, as when the meter was calibrated on the pure fluid.
+    Parameters
+    ----------
+    fluid : str or Refrigerant
+        The refrigerant.
+    density_kg_m3 : array_like or Uncertain
+        What the meter reads, in kg/m³.
+    temperature_K : array_like or Uncertain
+        In the meter, in K.
+    pressure_Pa : array_like or Uncertain
+        In the meter, absolute, in Pa. The pure refrigerant's compression is taken off the reading.
+    oil_density_kg_m3 : array_like or Uncertain
+        At `temperature_K`, in kg/m³.
+    refrigerant_density_kg_m3 : array_like or Uncertain, optional
+        Replaces CoolProp's saturated liquid, as when the meter was calibrated on the pure fluid.
+
+    Returns
+    -------
+    OilFraction
+        ``oil_fraction`` by mass, and the ``compression`` in kg/m³. The uncertainty holds the error
+        of the mixing rule, but not CoolProp's. Above 6 % oil there is a warning.
+
+    Notes
+    -----
+    Volumes are taken to add:
+
+    .. math:: w = \frac{\rho_\mathrm{oil}}{\rho} \,
+              \frac{\rho_\mathrm{ref} - \rho}{\rho_\mathrm{ref} - \rho_\mathrm{oil}}
+
+    References
+    ----------
+    J. R. Thome, *Thermodynamics of Refrigerant Mixtures and Refrigerant-Oil Mixtures*, Eq. 15.6.2.
+
+    Examples
+    --------
+    Saturated R134a has 1294.8 kg/m³ at 0 °C, so w = (950/1280) × 14.8/344.8:
+
+    >>> from fluorox.fluids import oil_fraction_from_density
+    >>> found = oil_fraction_from_density("R134a", 1280, 273.15, 293e3, 950)
+    >>> print(found.oil_fraction.value.round(3))
+    0.032
     """
     fluid, temperature = refrigerant(fluid), as_uncertain(temperature_K)
     require_positive(value_of(density_kg_m3), "the density")
@@ -94,7 +132,29 @@ def oil_fraction_from_density(
 def oil_fraction_from_sample(
     empty_kg: Quantity, full_kg: Quantity, vented_kg: Quantity
 ) -> OilFraction:
-    """From a vessel weighed empty, with the sample, and after the refrigerant is driven off."""
+    """The oil fraction from three weighings of a sampling vessel.
+
+    Parameters
+    ----------
+    empty_kg, full_kg, vented_kg : array_like or Uncertain
+        The vessel's mass in kg: empty, with the sample, and after the refrigerant is driven off.
+
+    Returns
+    -------
+    OilFraction
+        Its ``oil_fraction`` is (vented − empty) / (full − empty). Refrigerant that stays dissolved
+        counts as oil, and is not in the uncertainty.
+
+    Examples
+    --------
+    12 g of oil in a sample of 400 g, on a balance that is good to 0.3 g:
+
+    >>> from fluorox.fluids import oil_fraction_from_sample
+    >>> from fluorox.stats import measured
+    >>> empty, full, vented = measured([2.100, 2.500, 2.112], 0.0003, "balance")
+    >>> oil_fraction_from_sample(empty, full, vented).oil_fraction
+    0.0300 ± 0.0020 (95 %)
+    """
     require_positive(value_of(empty_kg), "the mass of the empty vessel", allow_zero=True)
     sample = as_uncertain(full_kg) - empty_kg
     require_positive(sample.value, "the full vessel's mass less the empty one's, in kg,")
@@ -116,7 +176,33 @@ def oil_fraction_from_sample(
 def oil_fraction_from_bubble_point(
     fluid: str | Refrigerant, temperature_K: Quantity, pressure_Pa: Quantity
 ) -> OilFraction:
-    """From the temperature and pressure of a liquid that just boils. It needs much oil to show."""
+    """The oil fraction from the temperature and pressure of a liquid that just boils.
+
+    It inverts `bubble_temperature`, and suits a sump: a few percent of oil hardly show.
+
+    Parameters
+    ----------
+    fluid : str or Refrigerant
+        The refrigerant.
+    temperature_K : array_like or Uncertain
+        In K.
+    pressure_Pa : array_like or Uncertain
+        Absolute, in Pa.
+
+    Returns
+    -------
+    OilFraction
+        Its ``oil_fraction`` is by mass, from 0 to 0.8. The method's own error is not counted.
+
+    Examples
+    --------
+    Thome's Table 15.1, on another vapour pressure curve, has 50 % oil for these readings:
+
+    >>> from fluorox.fluids import oil_fraction_from_bubble_point
+    >>> found = oil_fraction_from_bubble_point("R22", 273.15 + 5.25, 550e3)
+    >>> print(found.oil_fraction.value.round(2))
+    0.49
+    """
     with collected_warnings() as warnings:
         fraction = oil_fraction_at_bubble_point(refrigerant(fluid), temperature_K, pressure_Pa)
         _note_exact(

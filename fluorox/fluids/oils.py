@@ -48,9 +48,34 @@ def oil_density(
 
 @dataclass(frozen=True, eq=False)
 class Oil:
-    """What is known of the oil. A figure given here wins over the lubricant's record.
+    """What is known of the oil in an evaporator. A figure given here wins over the record's.
 
-    The last three hold at the temperature of the boiling liquid.
+    Parameters
+    ----------
+    lubricant : Lubricant, optional
+        Its record, from `fluorox.io.load_lubricant`.
+    specific_gravity : float, optional
+        s, its density over that of water, at 60 °F (288.71 K).
+    viscosity_Pa_s, conductivity_W_m_K, surface_tension_N_m : float, optional
+        At the temperature of the boiling liquid, in Pa s, W/(m K) and N/m.
+
+    Notes
+    -----
+    From a specific gravity, the density is proportional to (760 K − T)^0.29. The specific heat is
+    Liley and Gambill's, good to about 5 %: 4186 (0.388 + 0.00045 T/°F)/√s, in J/(kg K).
+
+    References
+    ----------
+    J. R. Thome, *Thermodynamics of Refrigerant Mixtures and Refrigerant-Oil Mixtures*, Eqs. 15.4.1
+    and 15.6.3.
+
+    Examples
+    --------
+    At 100 °F, 4186 × 0.433 / 0.9 is 2014:
+
+    >>> from fluorox.fluids import Oil
+    >>> print(f"{Oil(specific_gravity=0.81).specific_heat(310.93).value:.0f} J/(kg K)")
+    2014 J/(kg K)
     """
 
     lubricant: Lubricant | None = None
@@ -70,6 +95,7 @@ class Oil:
             )
 
     def density(self, temperature_K: Quantity) -> Uncertain:
+        """Density, in kg/m³."""
         if self.specific_gravity is not None:
             return oil_density(self.specific_gravity * _WATER_KG_M3, temperature_K, _GRAVITY_K)
         if self.lubricant is None:
@@ -82,9 +108,11 @@ class Oil:
         return self.lubricant.density(temperature_K)
 
     def specific_heat(self, temperature_K: Quantity) -> Uncertain:
+        """Specific heat, in J/(kg K). The uncertainty leaves out the correlation's 5 %."""
         return oil_specific_heat(self._gravity(), temperature_K)
 
     def viscosity(self, temperature_K: Quantity) -> Uncertain:
+        """Dynamic viscosity, in Pa s."""
         if self.viscosity_Pa_s is not None:
             return Uncertain(np.full(value_of(temperature_K).shape, self.viscosity_Pa_s))
         if self.lubricant is None:

@@ -73,7 +73,41 @@ class ViscosityFit(Result):
 
 
 def fit_viscosity(temperature_K: ArrayLike, kinematic_viscosity_m2_s: ArrayLike) -> ViscosityFit:
-    """Fit ln ν as a straight line in 1/T, so each reading has the same relative error."""
+    r"""Fit a lubricant's kinematic viscosity against temperature.
+
+    Rows with a missing value are skipped, and outliers kept. The warnings name both.
+
+    Parameters
+    ----------
+    temperature_K : array_like
+        In K.
+    kinematic_viscosity_m2_s : array_like
+        In m²/s; 1 cSt is 1e-6 m²/s.
+
+    Returns
+    -------
+    ViscosityFit
+        Its ``curve`` has ``activation``, B in K, and ``at(temperature_K)``, in m²/s.
+
+    Notes
+    -----
+    ln ν is fitted as a straight line in 1/T, so each reading has the same relative error:
+
+    .. math:: \nu = \nu_0 \exp\left(B \left(1/T - 1/T_0\right)\right)
+
+    References
+    ----------
+    M. A. Kedzierski and M. P. Kaul, NISTIR 5144 (1993), Eq. 3.
+
+    Examples
+    --------
+    Rounded values of that report's proprietary ester, which has 100 mm²/s at 313.15 K:
+
+    >>> from fluorox.fluids import fit_viscosity
+    >>> fit = fit_viscosity([290, 300, 320, 340], [294e-6, 181e-6, 74.9e-6, 34.4e-6])
+    >>> print(f"{fit.curve.at(313.15).value * 1e6:.0f} mm²/s")
+    100 mm²/s
+    """
     temperature, viscosity = columns_of(
         temperature_K=temperature_K, kinematic_viscosity_m2_s=kinematic_viscosity_m2_s
     )
@@ -107,7 +141,36 @@ def fit_viscosity(temperature_K: ArrayLike, kinematic_viscosity_m2_s: ArrayLike)
 def mixed_viscosity(
     mass_fraction: Quantity, oil_viscosity: Quantity, refrigerant_viscosity: Quantity
 ) -> Uncertain:
-    """Dynamic viscosity of a mixture: logarithms weighted by mass (NISTIR 5144, Eq. 4)."""
+    r"""Dynamic viscosity of a liquid refrigerant with oil in it.
+
+    Parameters
+    ----------
+    mass_fraction : array_like or Uncertain
+        The oil's share of the mass, x.
+    oil_viscosity, refrigerant_viscosity : array_like or Uncertain
+        Dynamic viscosities, in Pa s, or both in another unit.
+
+    Returns
+    -------
+    Uncertain
+        In the same unit. The rule's own error is not counted.
+
+    Notes
+    -----
+    .. math:: \ln \mu = x \ln \mu_\mathrm{oil} + (1 - x) \ln \mu_\mathrm{ref}
+
+    References
+    ----------
+    M. A. Kedzierski and M. P. Kaul, NISTIR 5144 (1993), Eq. 4.
+
+    Examples
+    --------
+    Equal masses give the geometric mean:
+
+    >>> from fluorox.fluids import mixed_viscosity
+    >>> print(mixed_viscosity(0.5, 0.1, 0.00025).value.round(6))
+    0.005
+    """
     require_fraction(value_of(mass_fraction), "the mass fraction")
     require_positive(value_of(oil_viscosity), "the oil's viscosity")
     require_positive(value_of(refrigerant_viscosity), "the refrigerant's viscosity")

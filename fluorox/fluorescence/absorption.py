@@ -44,10 +44,53 @@ def absorption_ratio(
     *,
     beta_per_K: Quantity | None = None,
 ) -> Absorption:
-    """I_oe/I_ob across the gap for a test mixture, from the absorbance of another mixture.
+    r"""I_oe/I_ob, the share of the exciting light that crosses the gap and reaches the wall.
 
-    As in the report, both concentrations are taken at the test temperature, and β carries the
-    whole change from the sample's temperature.
+    Parameters
+    ----------
+    sample : Absorbance
+        The oil's absorbance at the excitation wavelength, in a mixture of any strength.
+    fluids : FluidPair
+        The refrigerant and the lubricant.
+    mass_fraction : array_like or Uncertain
+        The oil's share of the test mixture's mass.
+    temperature_K : array_like or Uncertain
+        Of the test mixture, in K.
+    gap_m : array_like or Uncertain
+        From the probe to the wall, l_b, in m.
+    beta_per_K : float or Uncertain, optional
+        In 1/K. The default is the lubricant's.
+
+    Returns
+    -------
+    Absorption
+        The ``ratio``, and the ``absorbance`` of the test mixture in the sample's cuvette.
+
+    Notes
+    -----
+    With 1 for the sample, in a cuvette of path l_c, and 2 for the test mixture:
+
+    .. math:: A_2 = A_1 \frac{c_2}{c_1} e^{\beta (T_2 - T_1)}, \qquad
+              I_{oe}/I_{ob} = 10^{-A_2 l_b / l_c}
+
+    As in the report, both concentrations are taken at T₂, and β carries the whole change from T₁.
+
+    References
+    ----------
+    M. A. Kedzierski, NISTIR 7051 (2003), Appendix H.
+
+    Examples
+    --------
+    The sample itself, across a tenth of its cuvette, passes 10^(−0.1):
+
+    >>> from fluorox.fluids import Absorbance
+    >>> from fluorox.fluorescence import absorption_ratio
+    >>> from fluorox.stats import measured
+    >>> from fluorox.io import load_fluids
+    >>> fluids = load_fluids("R134a", "DE589")
+    >>> sample = Absorbance(measured(1.0, 0.01, "absorbance"), 0.07, 297.6, path=0.01)
+    >>> absorption_ratio(sample, fluids, 0.07, 297.6, gap_m=0.001).ratio
+    0.7943 ± 0.0036 (95 %)
     """
     require_positive(value_of(gap_m), "the gap")
     beta = known_beta(beta_per_K, fluids.lubricant)

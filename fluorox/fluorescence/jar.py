@@ -38,9 +38,48 @@ def jar_composition(
     volume_m3: float | None = None,
     vapor_quality: ArrayLike | None = None,
 ) -> JarComposition:
-    """Lubricant mass fraction of the liquid, from the masses charged (NISTIR 7051, Appendix D).
+    r"""The oil's mass fraction in the liquid of a closed jar, from the masses charged.
 
-    Give the jar's volume, or the share of the refrigerant that is vapour.
+    Part of the refrigerant is vapour, so give the jar's volume, or else that share.
+
+    Parameters
+    ----------
+    lubricant_mass_kg, refrigerant_mass_kg : array_like
+        m_L and m_r, in kg.
+    temperature_K : array_like
+        In K.
+    fluids : FluidPair
+        The refrigerant and the lubricant.
+    volume_m3 : float, optional
+        The jar's volume V, in m³.
+    vapor_quality : array_like, optional
+        q, the share of the refrigerant's mass that is vapour. Used only without `volume_m3`.
+
+    Returns
+    -------
+    JarComposition
+        ``mass_fraction`` and ``vapor_quality``, as plain arrays. A negative quality means an
+        overfull jar, which is warned of and kept.
+
+    Notes
+    -----
+    .. math:: V = \frac{m_L}{\rho_L} + \frac{m_r (1 - q)}{\rho_r} + \frac{m_r q}{\rho_v}, \qquad
+              x = \frac{m_L}{m_L + m_r (1 - q)}
+
+    References
+    ----------
+    M. A. Kedzierski, NISTIR 7051 (2003), Appendix D.
+
+    Examples
+    --------
+    The first jar of the report's Table D.1, which prints 0.513:
+
+    >>> from fluorox.fluorescence import jar_composition
+    >>> from fluorox.io import load_fluids
+    >>> fluids = load_fluids("R134a", "DE589")
+    >>> jar = jar_composition(0.010004, 0.013052, 297.6, fluids, vapor_quality=0.272561)
+    >>> print(jar.mass_fraction.round(3))
+    0.513
     """
     oil, refrigerant = floats(lubricant_mass_kg), floats(refrigerant_mass_kg)
     require_positive(oil, "the lubricant mass", allow_zero=True)

@@ -95,13 +95,47 @@ def extrapolate_quench(
     model: QuenchModel = "auto",
     end_time_s: float | None = None,
 ) -> Quench:
-    """Extrapolate a trace back to the quench with a constant, a line or an exponential decay.
+    """The intensity at the moment that boiling was stopped, from the trace that follows.
 
-    Only the calm part after the quench is fitted. It ends at `end_time_s`, or else where boiling
-    is seen to resume. Samples spoiled by bubbles are left out and named. `auto` names the simplest
-    model that the data do not reject. As a change too weak to detect may still be there, the value
-    and its uncertainty are from a richer one. A model that you choose is taken to be true,
-    but a flat trace has no decay.
+    Only the calm part after the quench is fitted. Samples that bubbles spoil are left out and
+    named.
+
+    Parameters
+    ----------
+    time_s : array_like
+        In s, in any order.
+    intensity : array_like
+        In the instrument's unit.
+    quench_time_s : float or Uncertain
+        When boiling was stopped, on the trace's clock, in s.
+    model : {"auto", "constant", "linear", "decay"}, default "auto"
+        ``auto`` names the simplest that the data do not reject at 99 %. As a change too weak to
+        detect may still be there, the value and its uncertainty are from a richer one. A model that
+        you choose is taken to be true, but a flat trace has no decay.
+    end_time_s : float, optional
+        Where the calm part ends, in s. By default, where boiling is seen to resume.
+
+    Returns
+    -------
+    Quench
+        The ``intensity`` at the quench, the ``mean_intensity`` of the calm part, the ``model``,
+        which samples were ``used``, and the fitted ``curve(time_s)``.
+
+    Notes
+    -----
+    The decay is F = a + b exp(−t/τ). NISTIR 7051 extrapolates too, but gives no form for it.
+
+    Examples
+    --------
+    A synthetic trace that was 5 at the quench, and is seen from one second later:
+
+    >>> import numpy as np
+    >>> from fluorox.fluorescence import extrapolate_quench
+    >>> time = np.arange(1, 30, 0.25)
+    >>> trace = 3 + 2 * np.exp(-time / 6) + np.random.default_rng(0).normal(0, 0.01, time.size)
+    >>> quench = extrapolate_quench(time, trace, quench_time_s=0)
+    >>> print(quench.model, quench.intensity.value.round(1))
+    decay 5.0
     """
     time, trace = columns_of(time_s=time_s, intensity=intensity)
     quench_time = as_uncertain(quench_time_s)

@@ -43,10 +43,38 @@ def find_quenches(
     clearing_s: float | None = None,
     model: QuenchModel = "auto",
 ) -> QuenchLog:
-    """Find each calm part of a log, and extrapolate it back to its quench.
+    """Find each calm part of a long log, and extrapolate it back to its quench.
 
-    A trace shows when the view cleared, and not when boiling was stopped. The quench is put
-    `clearing_s` before the first clear sample.
+    Parameters
+    ----------
+    time_s : array_like
+        In s, in any order.
+    intensity : array_like
+        In the instrument's unit.
+    clearing_s : float, optional
+        From the quench to the first clear sample, in s. A trace shows only when the view cleared,
+        so without this each quench is put there, with a warning.
+    model : {"auto", "constant", "linear", "decay"}, default "auto"
+        As in `extrapolate_quench`.
+
+    Returns
+    -------
+    QuenchLog
+        Its ``quenches`` are in order of time, each as `extrapolate_quench` returns it.
+
+    Examples
+    --------
+    A synthetic log that is calm, at 5, from 40 to 70 s and from 110 to 140 s:
+
+    >>> import numpy as np
+    >>> from fluorox.fluorescence import find_quenches
+    >>> time = np.arange(0, 170, 0.25)
+    >>> noise = np.where(time % 70 >= 40, 0.01, 1.0)
+    >>> log = find_quenches(time, np.random.default_rng(0).normal(5, noise), clearing_s=1)
+    >>> for quench in log.quenches:
+    ...     print(f"{quench.quench_time:.0f} s: {quench.intensity.value:.1f}")
+    39 s: 5.0
+    109 s: 5.0
     """
     require_positive(clearing_s or 0, "the time that the view takes to clear", allow_zero=True)
     time, trace = columns_of(time_s=time_s, intensity=intensity)

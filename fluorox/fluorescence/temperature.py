@@ -58,7 +58,34 @@ class BetaFit(Result):
 def correct_intensity(
     intensity: Quantity, from_K: Quantity, to_K: Quantity, beta_per_K: Quantity
 ) -> Uncertain:
-    """The intensity that a reading made at one temperature would have had at another."""
+    """The intensity that a reading made at one temperature would have had at another.
+
+    Parameters
+    ----------
+    intensity : array_like or Uncertain
+        Above the blank, in any unit.
+    from_K, to_K : array_like or Uncertain
+        The temperature of the reading, and the one wanted, in K.
+    beta_per_K : array_like or Uncertain
+        The temperature coefficient β, in 1/K; negative if cooling brightens.
+
+    Returns
+    -------
+    Uncertain
+        F exp(β (`to_K` − `from_K`)), in the unit of `intensity`.
+
+    References
+    ----------
+    M. A. Kedzierski, NISTIR 7051 (2003), Appendix G.
+
+    Examples
+    --------
+    Cooling by 20 K brightens DE589 by exp(0.2):
+
+    >>> from fluorox.fluorescence import correct_intensity
+    >>> print(correct_intensity(100, 297.6, 277.6, -0.01).value.round(1))
+    122.1
+    """
     check_liquid_temperature(value_of(from_K))
     check_liquid_temperature(value_of(to_K))
     _check_beta(value_of(beta_per_K))
@@ -82,9 +109,40 @@ def known_beta(beta_per_K: Quantity | None, lubricant: Lubricant) -> Uncertain:
 def fit_beta(
     temperature_K: ArrayLike, intensity: ArrayLike, *, run: ArrayLike | None = None
 ) -> BetaFit:
-    """One β from intensity against temperature: ln F is fitted with one C for each cuvette (`run`).
+    """Fit an oil's temperature coefficient β to intensities at several temperatures.
 
-    If the cuvettes' own slopes disagree by more than their noise, the uncertainty is widened.
+    Parameters
+    ----------
+    temperature_K : array_like
+        In K.
+    intensity : array_like
+        Above the blank, in any unit. It must be positive.
+    run : array_like, optional
+        The cuvette of each reading. By default all are of one.
+
+    Returns
+    -------
+    BetaFit
+        ``beta``, and each cuvette's ``run_beta`` and ``run_u``, all in 1/K. If the cuvettes
+        disagree by more than their noise, the uncertainty is widened from ``internal_u``.
+
+    Notes
+    -----
+    F = C exp(β T) is fitted in ln F, with one C for each cuvette and a common slope.
+
+    References
+    ----------
+    M. A. Kedzierski, NISTIR 7051 (2003), Appendix G.
+
+    Examples
+    --------
+    Two cuvettes that each lose about 1 % per kelvin:
+
+    >>> from fluorox.fluorescence import fit_beta
+    >>> intensity = [100, 90.6, 81.9, 50, 45.2, 40.9]
+    >>> fit = fit_beta([280, 290, 300] * 2, intensity, run=[1, 1, 1, 2, 2, 2])
+    >>> print(f"{fit.beta.value:.4f} /K")
+    -0.0100 /K
     """
     temperature, f = columns_of(temperature_K=temperature_K, intensity=intensity)
     check_liquid_temperature(temperature)
@@ -133,10 +191,44 @@ def pool_beta(
     method: Literal["inverse-variance", "mean", "t-value"] | None = None,
     best: int | None = None,
 ) -> BetaFit:
-    """One β from several fitted values.
+    """One temperature coefficient β from the fitted values of several cuvettes.
 
-    The default is the inverse-variance mean, or the plain mean without `u_per_K`. NISTIR 7051
-    weights the `best` three by their `t_value`, which is |β|/u unless given.
+    Parameters
+    ----------
+    beta_per_K : array_like
+        In 1/K.
+    u_per_K : array_like, optional
+        Their standard uncertainties, in 1/K. Without them only the plain mean of all can be taken.
+    run : array_like, optional
+        A label for each value.
+    t_value : array_like, optional
+        For `best` and the method ``t-value``. The default is the size of β over its uncertainty.
+    method : {"inverse-variance", "mean", "t-value"}, optional
+        The weights. The default is ``inverse-variance``, or ``mean`` without `u_per_K`.
+    best : int, optional
+        Keep only this many, those with the highest t-value.
+
+    Returns
+    -------
+    BetaFit
+        Its ``beta``, in 1/K, has the wider of two intervals: from the values' own uncertainties,
+        and from their scatter.
+
+    References
+    ----------
+    M. A. Kedzierski, NISTIR 7051 (2003), Appendix G.
+
+    Examples
+    --------
+    The report weights the best three of its Table G.1 by t-value, and gets −0.01 /K:
+
+    >>> import numpy as np
+    >>> from fluorox.fluorescence import pool_beta
+    >>> beta = np.array([-0.0139, -0.0085, -0.012, -0.0076, -0.01, -0.0086])
+    >>> t = np.array([7.4, 4.6, 10, 3.9, 10, 16])
+    >>> pooled = pool_beta(beta, -beta / t, method="t-value", best=3)
+    >>> print(f"{pooled.beta.value:.3f} /K")
+    -0.010 /K
     """
     (values,) = columns_of(beta_per_K=beta_per_K)
     _check_beta(values)

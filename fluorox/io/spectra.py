@@ -112,10 +112,32 @@ class SpectrumFile(Result):
 
 @reads_tables
 def read_spectra(path: PathLike, columns: Mapping[str, str] | None = None) -> SpectrumFile:
-    """Every series of a file, as the file holds it.
+    """Read every spectrum or trace of a file, as the file holds it.
 
-    `columns` is as for any table. It may also state the `kind` of the series, and whether the
-    `rows` of a matrix are excitation or emission.
+    Parameters
+    ----------
+    path : str or Path
+        A table, or an instrument's export or own file. The format is told by the content.
+    columns : dict, optional
+        The headers to read in a table, as ``{"wavelength_nm": "WL"}``. It may also state the
+        ``kind`` of the series, and whether the ``rows`` of a matrix are ``excitation`` or
+        ``emission``.
+
+    Returns
+    -------
+    SpectrumFile
+        Its ``format``, and its ``series``, each a `fluorox.fluorescence.Spectrum`. ``pick`` gives
+        one, by name, by number from 1, or by ``excitation_nm``.
+
+    Examples
+    --------
+    >>> from fluorox.io import read_spectra
+    >>> from fluorox.study import example_folder
+    >>> file = read_spectra(example_folder("samples") / "synthetic_scans.csv")
+    >>> [scan.name for scan in file.series]
+    ['std 1', 'std 2', 'std 4', 'std 6', 'std 8']
+    >>> print(file.pick("std 2").wavelength_nm[:3])
+    [410. 413. 416.]
     """
     return spectra_for(None, path, columns)
 

@@ -22,7 +22,27 @@ _MOST_REMARKS = 6
 
 
 def save_certificate(state: SessionState, path: PathLike) -> None:
-    """Write the certificate of what `Session.finish` returns, as HTML that prints on one page."""
+    """Write the certificate of a calibration session, as HTML that prints on one page.
+
+    It has the conditions, the curve, the detection limits, remarks, and the checksum of the
+    calibration's file.
+
+    Parameters
+    ----------
+    state : SessionState
+        What `fluorox.study.Session.finish` returns.
+    path : str or Path
+        The file to write.
+
+    Examples
+    --------
+    >>> from fluorox.report import save_certificate
+    >>> from fluorox.study import Session
+    >>> session = Session.new("dye.h5", concentration_unit="mg/L", model="line")
+    >>> for concentration, intensity in [(1, 10.1), (2, 19.8), (3, 30.1)]:
+    ...     receipt = session.add(intensity, concentration=concentration)
+    >>> save_certificate(session.finish("calibration.json"), "certificate.html")
+    """
     if Path(path).exists() and state.log.path.exists() and state.log.path.samefile(path):
         raise InputError(f"{path} is the log itself. Choose another name.")
     write_files({Path(path): certificate_html(state)})

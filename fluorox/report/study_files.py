@@ -27,7 +27,28 @@ def check_study_folder(folder: PathLike, figure: Path | None = None) -> None:
 
 
 def write_study(study: StudyResult, folder: PathLike) -> Path:
-    """Write report.html, results.h5, excess.csv and figures/, all or none; return the first."""
+    """Write a study's report, results, table and figures, all or none.
+
+    Parameters
+    ----------
+    study : StudyResult
+        From `fluorox.study.run_campaign`.
+    folder : str or Path
+        It gets ``report.html``, ``results.h5``, ``excess.csv``, and each figure as PNG and PDF in
+        ``figures``. It is made if need be.
+
+    Returns
+    -------
+    Path
+        That of ``report.html``.
+
+    Examples
+    --------
+    >>> from fluorox.report import write_study
+    >>> from fluorox.study import example_folder, run_campaign
+    >>> study = run_campaign(example_folder("synthetic") / "campaign.toml")
+    >>> report = write_study(study, "results")  # doctest: +SKIP
+    """
     folder = Path(folder)
     check_study_folder(folder)
     # A study keeps its inputs' checksums, and not where they were.

@@ -22,10 +22,42 @@ def measured(
     shared: bool = False,
     identity: str | None = None,
 ) -> Uncertain:
-    """A measured number or array with standard uncertainty `u`, shown in budgets as `name`.
+    """A measured number or array, with its standard uncertainty.
 
-    Each element has an error of its own, unless all have the same one (`shared`) or elements with
-    equal labels in `groups` do. Two calls give independent inputs, unless of one `identity`.
+    Each element has an error of its own, unless `shared` or `groups` says otherwise.
+
+    Parameters
+    ----------
+    value : array_like
+        The estimates, in any unit.
+    u : array_like
+        Standard uncertainty, in the same unit: one for all, or one for each element.
+    name : str
+        What budgets call this input.
+    dof : array_like, optional
+        Degrees of freedom of `u`: one number, or one for each error. Unlimited by default.
+    groups : array_like, optional
+        A label for each element. Those with equal labels have the same error.
+    shared : bool, default False
+        Whether all elements have the same error, as from one thermometer's calibration.
+    identity : str, optional
+        Two calls give independent inputs, unless they have the same identity.
+
+    Returns
+    -------
+    Uncertain
+        Of the shape of `value`.
+
+    Examples
+    --------
+    The mean of four readings halves their own errors, but not one that they share:
+
+    >>> from fluorox.stats import measured
+    >>> readings = [277.5, 277.6, 277.7, 277.6]
+    >>> print(measured(readings, 0.1, "noise").mean().u.round(3))
+    0.05
+    >>> print(measured(readings, 0.1, "thermometer", shared=True).mean().u.round(3))
+    0.1
     """
     require_positive(u, f"the uncertainty of {name}", allow_zero=True)
     value, u = np.broadcast_arrays(floats(value), floats(u)) if np.ndim(u) else (floats(value), u)
@@ -47,8 +79,32 @@ def correlated(
 ) -> Uncertain:
     """Estimates with a covariance matrix, such as the parameters of a fit.
 
-    `values` may also be (fits, parameters), with one matrix and one `dof` for each independent fit.
-    The same numbers give the same input, so a repeated fit does not pass for new evidence.
+    The same name and numbers give the same input, so a repeated fit does not pass for new evidence.
+
+    Parameters
+    ----------
+    values : array_like
+        The n estimates; or, for several independent fits, an array of shape (fits, n).
+    covariance : array_like
+        Of shape (n, n), or (fits, n, n), in the products of the estimates' units.
+    name : str
+        What budgets call this input.
+    dof : array_like, optional
+        Degrees of freedom: one number, or one for each fit. Unlimited by default.
+
+    Returns
+    -------
+    Uncertain
+        Of the shape of `values`.
+
+    Examples
+    --------
+    The variance of a sum is 4 + 9 − 2 × 2 = 9:
+
+    >>> from fluorox.stats import correlated
+    >>> a, b = correlated([10, 20], [[4, -2], [-2, 9]], "fit")
+    >>> print((a + b).value, (a + b).u.round(3))
+    30.0 3.0
     """
     values, covariance = floats(values), floats(covariance)
     if covariance.shape != (*values.shape, values.shape[-1]) or not np.isfinite(covariance).all():

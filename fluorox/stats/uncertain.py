@@ -41,11 +41,35 @@ _DERIVATIVES: dict[np.ufunc, tuple[Callable[..., Any], ...]] = {
 
 
 class Uncertain(NDArrayOperatorsMixin):
-    """A number or an array, with its sensitivity to each named input.
+    r"""A number or an array, with its sensitivity to each named input.
 
     Make one with `measured` or `correlated`, then use arithmetic, indexing and numpy's elementwise
-    functions. Correlations are kept: `x - x` is exactly 0 ± 0. `Uncertain(3.0)` is an exact number.
-    NaN marks an element that has no answer.
+    functions. Correlations are kept: ``x - x`` is exactly 0 ± 0. It prints with its 95 % interval.
+
+    Parameters
+    ----------
+    value : array_like
+        The estimates. NaN marks an element that has no answer. ``Uncertain(3.0)`` is exact.
+
+    Notes
+    -----
+    Uncertainty is propagated to first order, as in the GUM (JCGM 100):
+
+    .. math:: u^2(y) = \sum_{i,j} \frac{\partial y}{\partial x_i}
+              \frac{\partial y}{\partial x_j} \, u(x_i, x_j)
+
+    Examples
+    --------
+    In a product, relative uncertainties of 3 % and 4 % make 5 %:
+
+    >>> from fluorox.stats import measured
+    >>> power = measured(10, 0.3, "voltage") * measured(2, 0.08, "current")
+    >>> power
+    20.0 ± 2.0 (95 %)
+    >>> for name, u in power.budget().items():
+    ...     print(name, u.round(3))
+    current 0.8
+    voltage 0.6
     """
 
     __slots__ = ("_terms", "value")
@@ -56,6 +80,7 @@ class Uncertain(NDArrayOperatorsMixin):
 
     @property
     def shape(self) -> Shape:
+        """The shape of `value`."""
         return self.value.shape
 
     @property
@@ -112,6 +137,7 @@ class Uncertain(NDArrayOperatorsMixin):
         return np.divide(self.covariance(), scale, out=np.zeros_like(scale), where=scale > 0)
 
     def sum(self) -> Uncertain:
+        """Sum of all elements, with their correlations counted."""
         return self.combined(np.ones(self.value.size))
 
     def mean(self) -> Uncertain:
@@ -231,7 +257,26 @@ def linearised(value: ArrayLike, *slopes: tuple[Quantity, ArrayLike | None]) -> 
 
 
 def stack(items: Iterable[Quantity]) -> Uncertain:
-    """Numbers and one-dimensional arrays joined into one array, with their correlations."""
+    """Numbers and arrays joined into one array, with their correlations.
+
+    Parameters
+    ----------
+    items : iterable of array_like or Uncertain
+        Each is flattened. Plain numbers count as exact.
+
+    Returns
+    -------
+    Uncertain
+        One-dimensional.
+
+    Examples
+    --------
+    >>> from fluorox.stats import measured, stack
+    >>> gap = measured(1.46, 0.02, "gap")
+    >>> both = stack([gap, 2 * gap])
+    >>> print(both.u, both.correlation()[0, 1].round(3))
+    [0.02 0.04] 1.0
+    """
     from scipy.sparse import csr_array
 
     parts = [as_uncertain(item) for item in items]

@@ -19,9 +19,37 @@ _BEND = 0.25  # a curve is taken to change by at most its own size over this muc
 
 
 def with_factors(runs: FlowReduction, reference: FlowReduction | None = None) -> FlowReduction:
-    """The runs, with their coefficient and frictional gradient over those of `reference`.
+    """Add enhancement and penalty factors: each run's results over a reference's.
 
-    Without `reference`, the runs with oil are compared with the oil-free ones among them.
+    The reference is interpolated in quality, among its runs whose fluxes are within 5 % and whose
+    temperature is within 3 K. A run that has none gets NaN, with a warning.
+
+    Parameters
+    ----------
+    runs : FlowReduction
+        From `reduce_flow`; at most 5000.
+    reference : FlowReduction, optional
+        Of one oil fraction. By default, the runs with oil are compared with the oil-free ones.
+
+    Returns
+    -------
+    FlowReduction
+        With ``enhancement``, the ratio of the heat transfer coefficients, and ``penalty``, that of
+        the frictional gradients. A bias that both share on one rig largely cancels.
+
+    Examples
+    --------
+    With oil, the wall is 4 K above the fluid in place of 5 K:
+
+    >>> from fluorox.boiling import Rig, RigReadings, reduce_flow, with_factors
+    >>> readings = RigReadings(
+    ...     preheater_temperature_K=263.15, preheater_power_W=1000, power_W=250,
+    ...     pressure_Pa=292.8e3, wall_temperature_K=[278.15, 277.15], mass_flow_kg_s=0.015,
+    ...     oil_fraction=[0, 0.005],
+    ... )
+    >>> runs = with_factors(reduce_flow("R134a", Rig(0.008, 1.0), readings))
+    >>> print(runs.enhancement.value.round(2))
+    [ nan 1.25]
     """
     if reference is None:
         reference, wanted, usable = runs, runs.oil_fraction > 0, runs.oil_fraction == 0

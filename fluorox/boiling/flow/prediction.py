@@ -62,9 +62,39 @@ class FlowPrediction(Result):
 
 
 def predict_flow(flow: TubeFlow) -> FlowPrediction:
-    """Heat transfer, pressure gradient, void fraction and flow pattern by every method.
+    """Heat transfer, pressure gradient, void fraction and flow pattern, by every method.
 
-    A method that lacks a property is left out, with a warning. If all do, that is an error.
+    A method that lacks a property gives NaN, with a warning. If all do, that is an error.
+
+    Parameters
+    ----------
+    flow : TubeFlow
+        From `tube_flow`.
+
+    Returns
+    -------
+    FlowPrediction
+        Dicts of arrays, by method: ``heat_transfer`` in W/(m² K), the frictional
+        ``pressure_gradient`` and the ``acceleration_gradient`` in Pa/m, ``void_fraction`` and
+        ``flow_pattern``. They carry no uncertainty; `rank_correlations` shows how far they miss.
+
+    Notes
+    -----
+    Heat transfer is by ``chen``, ``shah``, ``gungor_winterton``, ``kandlikar``, ``dengler_addoms``,
+    ``guerrieri_talty`` and ``mcjimsey``. Friction is by ``homogeneous``, ``lockhart_martinelli``,
+    ``friedel``, ``mcjimsey`` and ``mcjimsey_r22``. The manual's page on flow boiling gives each
+    one's form, range and source.
+
+    Examples
+    --------
+    >>> from fluorox.boiling import predict_flow, tube_flow
+    >>> from fluorox.fluids import saturation
+    >>> flow = tube_flow(saturation("R134a", 278), 300, 10e3, 0.008, quality=0.4)
+    >>> prediction = predict_flow(flow)
+    >>> print(prediction.flow_pattern["taitel_dukler"])
+    annular
+    >>> print(f"{prediction.pressure_gradient['friedel'] / 1e3:.1f} kPa/m")
+    3.9 kPa/m
     """
     flow = replace(flow)  # forgets cached properties, whose warnings this result must carry
     maps = {"baker": patterns.baker, "taitel_dukler": patterns.taitel_dukler}

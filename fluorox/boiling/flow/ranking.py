@@ -95,7 +95,41 @@ def rank_correlations(
     heat_transfer_W_m2_K: ArrayLike | None = None,
     frictional_gradient_Pa_m: ArrayLike | None = None,
 ) -> FlowRanking:
-    """Rank every method by its mean deviation from the measurements at `flow`'s conditions."""
+    """Rank every correlation by its mean deviation from measurements, and refit McJimsey's.
+
+    Parameters
+    ----------
+    flow : TubeFlow
+        The conditions, a row a measurement.
+    heat_transfer_W_m2_K : array_like, optional
+        The measured coefficients, in W/(m² K).
+    frictional_gradient_Pa_m : array_like, optional
+        The measured gradients less the acceleration, in Pa/m. Give either, or both.
+
+    Returns
+    -------
+    FlowRanking
+        ``heat_transfer`` and ``pressure_gradient``, each None or with its ``refits`` and its
+        ``scores``, best first. A score has the ``method``, its ``mean_deviation``, ``bias`` and
+        ``within_20_percent``, as fractions.
+
+    Notes
+    -----
+    The bias is the mean of predicted/measured − 1, and the mean deviation is the mean of its size.
+    Their uncertainties take the rows as independent.
+
+    Examples
+    --------
+    Synthetic measurements that lie 2 % above Shah's correlation:
+
+    >>> from fluorox.boiling import predict_flow, rank_correlations, tube_flow
+    >>> from fluorox.fluids import saturation
+    >>> flow = tube_flow(saturation("R134a", 278), 300, 10e3, 0.008, [0.2, 0.4, 0.6])
+    >>> measured = 1.02 * predict_flow(flow).heat_transfer["shah"]
+    >>> best = rank_correlations(flow, measured).heat_transfer.scores[0]
+    >>> print(best.method, best.bias.value.round(2))
+    shah -0.02
+    """
     flow = replace(flow)  # forgets cached properties, whose warnings this result must carry
     lacking: dict[Notice, list[str]] = {}
     with collected_warnings() as warnings:

@@ -101,7 +101,53 @@ class FlowReduction(Result):
 def reduce_flow(
     fluid: str | Refrigerant, rig: Rig, readings: RigReadings, *, oil: Oil | None = None
 ) -> FlowReduction:
-    """Quality comes from the heat put in, the coefficient from the wall and the bubble point."""
+    r"""Reduce a rig's readings to quality, heat transfer coefficient and pressure gradient.
+
+    Parameters
+    ----------
+    fluid : str or Refrigerant
+        The refrigerant.
+    rig : Rig
+        The tube, and the instruments' errors.
+    readings : RigReadings
+        A row a steady run.
+    oil : Oil, optional
+        For runs with oil: its sensible heat, and its density if the flow is by volume.
+
+    Returns
+    -------
+    FlowReduction
+        Means over the test section, uncertain and in SI units: ``mass_flux``, ``heat_flux``,
+        ``quality``, ``heat_transfer``, the measured ``pressure_gradient``, the
+        ``frictional_gradient``, and the ``energy_balance`` of all-liquid runs. ``flags`` says why a
+        run is NaN or doubtful. The errors of CoolProp and of the methods are not counted.
+
+    Notes
+    -----
+    Quality is where the enthalpy curve meets the heat put in. With the bubble point at the mean
+    pressure and quality, which allows for oil and glide,
+
+    .. math:: h = \frac{Q}{\pi D L \, (T_\mathrm{wall} - T_\mathrm{bub})}
+
+    Friction is the measured gradient less the acceleration, with Zivi's void fraction.
+
+    References
+    ----------
+    B. A. McJimsey, dissertation (1994), Appendix A.
+
+    Examples
+    --------
+    R134a boils at 0 °C here, so h is 250 W / (π × 0.008 m × 1 m × 5 K):
+
+    >>> from fluorox.boiling import Rig, RigReadings, reduce_flow
+    >>> readings = RigReadings(
+    ...     preheater_temperature_K=263.15, preheater_power_W=1000, power_W=250,
+    ...     pressure_Pa=292.8e3, wall_temperature_K=278.15, mass_flow_kg_s=0.015,
+    ... )
+    >>> runs = reduce_flow("R134a", Rig(0.008, 1.0, bias={"temperature_K": 0.1}), readings)
+    >>> runs.heat_transfer[0]
+    1989 ± 40 (95 %)
+    """
     fluid, oil = refrigerant(fluid), oil or Oil()
     with collected_warnings() as warnings, np.errstate(divide="ignore", invalid="ignore"):
         read = measured_readings(fluid, rig, readings)

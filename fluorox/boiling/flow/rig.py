@@ -54,10 +54,34 @@ _BIAS, _PRECISION = " (bias)", " (precision)"
 class Rig:
     """An electrically heated, horizontal test section after an electric preheater.
 
-    `bias` holds 95 % limits, and `precision` the standard deviations of a row's readings, by the
-    names of INSTRUMENTS: {"temperature_K": 0.1, "flow": "0.5%"}. `heat_loss` is the share of the
-    electric power that misses the fluid. Without `outer_diameter_m` and the wall's conductivity,
-    the wall temperatures are taken as those of the inside.
+    Parameters
+    ----------
+    diameter_m, length_m : float
+        The inner diameter and the heated length, in m.
+    bias : dict, optional
+        95 % limits of the errors that all runs share. The keys are ``temperature_K``,
+        ``pressure_kPa``, ``pressure_drop_kPa``, ``flow``, ``power_W``, ``oil_fraction``,
+        ``diameter_mm`` and ``length_mm``. A value is a number in the key's unit, or a share of the
+        reading such as ``"0.5%"``. The flow takes only a share, and a temperature only a number.
+    precision : dict, optional
+        The standard deviations of one run's readings, given in the same way.
+    precision_dof : float, optional
+        Their degrees of freedom. Unlimited by default.
+    heat_loss : float, default 0
+        The share of the electric power that misses the fluid.
+    outer_diameter_m, wall_conductivity_W_m_K : float, optional
+        In m and W/(m K), for thermocouples on the outside. Without both, the wall temperatures are
+        taken as those of the inside.
+
+    Examples
+    --------
+    >>> from fluorox.boiling import Rig
+    >>> rig = Rig(
+    ...     diameter_m=0.008,
+    ...     length_m=1.0,
+    ...     bias={"temperature_K": 0.1, "pressure_kPa": 3, "flow": "0.5%"},
+    ...     precision={"temperature_K": 0.03},
+    ... )
     """
 
     diameter_m: float
@@ -107,11 +131,42 @@ class Rig:
 
 @dataclass(frozen=True, eq=False)
 class RigReadings:
-    """One value a steady run, in SI units; NaN for one that is missing.
+    """What a flow rig's instruments read: one value a steady run, or one number for all runs.
 
-    Give the flow by mass or by volume, as liquid at the preheater's inlet. `pressure_Pa` is
-    absolute, at the test section's inlet. `wall_temperature_K` may have a column a thermocouple.
-    The fluid's temperatures at the ends of the test section serve only for the energy balance.
+    NaN is a reading that is missing.
+
+    Parameters
+    ----------
+    preheater_temperature_K : array_like
+        Of the liquid that enters the preheater, in K.
+    preheater_power_W, power_W : array_like
+        The heat put into the preheater and into the test section, in W.
+    pressure_Pa : array_like
+        Absolute, at the test section's inlet, in Pa.
+    wall_temperature_K : array_like
+        In K. It needs a row for each run, and may have a column for each thermocouple.
+    mass_flow_kg_s, volume_flow_m3_s : array_like, optional
+        Give one, in kg/s or in m³/s. A volume is of the liquid that enters the preheater.
+    pressure_drop_Pa, outlet_pressure_Pa : array_like, optional
+        Over the heated length, or absolute at its end, in Pa. The drop wins if both are given.
+    oil_fraction : array_like, default 0
+        The oil's share of the mass flow.
+    inlet_temperature_K, outlet_temperature_K : array_like, optional
+        The fluid's, at the ends of the test section, in K. They serve only for the energy balance.
+
+    Examples
+    --------
+    Two runs, with three thermocouples on the wall:
+
+    >>> from fluorox.boiling import RigReadings
+    >>> readings = RigReadings(
+    ...     preheater_temperature_K=263.15,
+    ...     preheater_power_W=[1000, 1500],
+    ...     power_W=250,
+    ...     pressure_Pa=292.8e3,
+    ...     wall_temperature_K=[[278.2, 278.1, 278.1], [277.2, 277.1, 277.2]],
+    ...     mass_flow_kg_s=0.015,
+    ... )
     """
 
     preheater_temperature_K: ArrayLike

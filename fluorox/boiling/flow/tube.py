@@ -167,10 +167,47 @@ def tube_flow(
     oil: Oil | None = None,
     kandlikar_factor: float | None = None,
 ) -> TubeFlow:
-    """Checked conditions. Arrays broadcast, and NaN in one is a missing value.
+    """The conditions of saturated flow in a smooth, horizontal tube, as correlations take them.
 
-    `fluid` comes from `fluorox.fluids.saturation`, which also takes your own properties.
-    `oil_fraction` is the inlet's, and `quality` is vapour over the whole flow, oil included.
+    Arrays broadcast, and NaN in one is a missing value.
+
+    Parameters
+    ----------
+    fluid : Saturation
+        From `fluorox.fluids.saturation`, which also takes your own properties.
+    mass_flux_kg_m2_s : array_like
+        G, in kg/(m² s).
+    heat_flux_W_m2 : array_like
+        In W/m².
+    diameter_m : array_like
+        D, the inner one, in m.
+    quality : array_like
+        x, the vapour's share of the whole flow's mass, oil included.
+    oil_fraction : array_like, default 0
+        The oil's share of the mass at the inlet.
+    oil : Oil, optional
+        Its properties, which are mixed into the liquid's.
+    kandlikar_factor : float, optional
+        Kandlikar's fluid factor. It is built in for ten fluids on copper, and is 1 on stainless
+        steel.
+
+    Returns
+    -------
+    TubeFlow
+        The inputs as ``fluid``, ``mass_flux``, ``heat_flux``, ``diameter`` and ``quality``; the
+        liquid's properties, with its oil; and groups such as ``liquid_reynolds``, ``martinelli``,
+        ``boiling_number`` and Dittus and Boelter's ``liquid_coefficient``. All are in SI units.
+
+    Examples
+    --------
+    The liquid's Reynolds number is G (1 − x) D/μ:
+
+    >>> from fluorox.boiling import tube_flow
+    >>> from fluorox.fluids import saturation
+    >>> fluid = saturation("R134a", 278, liquid_viscosity=2.5e-4)
+    >>> flow = tube_flow(fluid, 300, 10e3, 0.008, quality=[0.25, 0.5])
+    >>> print(flow.liquid_reynolds.round())
+    [7200. 4800.]
     """
     require_positive(fluid.temperature, "the temperature, in K,")
     require_positive(mass_flux_kg_m2_s, "the mass flux")

@@ -52,7 +52,39 @@ class CurveReadings:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BoilingCurve(Result):
-    """From `fit_boiling_curve` or `published_curve`. Outside its range, each method gives NaN."""
+    """Superheat as a cubic in heat flux, in pieces. It never extrapolates.
+
+    Get one from `fit_boiling_curve` or `published_curve`. Outside its range, each method gives NaN
+    and a `fluorox.RangeWarning`.
+
+    Attributes
+    ----------
+    pieces : tuple of Piece
+        Each has its ``flux_range`` in W/m², and ``coefficients`` a0 to a3 for K and W/m².
+    band_factor : float
+        From a standard uncertainty to the 95 % simultaneous band; NaN if none is known.
+    residual_sd : float
+        In K; NaN for a published curve.
+    readings : CurveReadings or None
+        The ``heat_flux`` and ``superheat`` given, and which were ``used`` or ``flagged``.
+    days : int
+        How many days' differences the uncertainty counts; 0 if none.
+    break_shifts : ndarray or None
+        How the superheat would differ with other breaks, in K, which the uncertainty counts.
+    warnings : tuple of str
+        What to know before using the result.
+
+    Examples
+    --------
+    A line that rises from 2 K by 1 K in every 10 kW/m²:
+
+    >>> from fluorox.boiling import published_curve
+    >>> curve = published_curve([2, 1e-4, 0, 0], [3, 10], superheat_U95_K=0.1)
+    >>> curve.superheat(40e3)
+    6.00 ± 0.10 (95 %)
+    >>> print(curve.heat_flux(5).value.round(), curve.heat_transfer_coefficient(30e3).value.round())
+    30000.0 6000.0
+    """
 
     pieces: tuple[Piece, ...]
     band_factor: float  # from u to the 95 % simultaneous band; NaN if no uncertainty is known
@@ -65,6 +97,7 @@ class BoilingCurve(Result):
 
     @property
     def flux_range(self) -> tuple[float, float]:
+        """The lowest and the highest heat flux of the curve, in W/m²."""
         return self.pieces[0].flux_range[0], self.pieces[-1].flux_range[1]
 
     @property
@@ -155,9 +188,31 @@ class BoilingCurve(Result):
 def published_curve(
     coefficients: ArrayLike, superheat_ranges_K: ArrayLike, superheat_U95_K: ArrayLike = np.nan
 ) -> BoilingCurve:
-    """A curve from printed cubics: for each piece (a0, a1, a2, a3), in K and W/m², and its range.
+    """A boiling curve from the cubics that a paper prints.
 
-    `superheat_U95_K` is the half-width of the paper's band. Without it, nothing has an interval.
+    Parameters
+    ----------
+    coefficients : array_like
+        For each piece (a0, a1, a2, a3), with ΔT = a0 + a1 q + a2 q² + a3 q³ in K and q in W/m².
+    superheat_ranges_K : array_like
+        For each piece, the lowest and the highest superheat at which it holds, in K.
+    superheat_U95_K : array_like, optional
+        The half-width of the paper's 95 % band, in K, taken as one error for the whole curve.
+        Without it, the curve's values are shown as exact and its ``band`` is NaN.
+
+    Returns
+    -------
+    BoilingCurve
+        It holds where the cubics rise through their ranges.
+
+    Examples
+    --------
+    R134a with 0.5 % of oil, from Table 4 of NISTIR 7051:
+
+    >>> from fluorox.boiling import published_curve
+    >>> curve = published_curve([2.93162, 1.46223e-4, -1.41993e-9, 4.99448e-15], [3.6, 8.5])
+    >>> print(f"{curve.superheat(10e3).value:.3f} K")
+    4.257 K
     """
     cubics, ranges = np.atleast_2d(floats(coefficients)), np.atleast_2d(floats(superheat_ranges_K))
     if cubics.shape != (len(ranges), 4) or ranges.shape[1] != 2:

@@ -40,9 +40,46 @@ def fit_boiling_curve(
     day: ArrayLike | None = None,
     drop_outliers: bool = False,
 ) -> BoilingCurve:
-    """Fit one fluid's superheat against heat flux. The data choose what is not given.
+    """Fit one fluid's superheat as a cubic in heat flux, or as two that meet at a break.
 
-    Readings of one `day` may share an offset. Rows that are missing or not above zero are not used.
+    Rows that are missing or not above zero are not used; ``readings.used`` says which.
+
+    Parameters
+    ----------
+    heat_flux_W_m2 : array_like
+        In W/m².
+    superheat_K : array_like
+        The wall's temperature less that of saturation, in K.
+    pieces : {1, 2}, optional
+        By default the data choose, by Schwarz's criterion.
+    break_K : float, optional
+        The superheat at which two pieces meet, in K. By default the data choose, and the doubt
+        about it is part of the uncertainty.
+    day : array_like, optional
+        A label for each reading. Those of one day may share an offset, which is then counted.
+    drop_outliers : bool, default False
+        Whether to fit again without the readings that are far from the curve, or of high leverage
+        and influence. ``readings.flagged`` marks them either way.
+
+    Returns
+    -------
+    BoilingCurve
+        It holds over the heat fluxes that were fitted.
+
+    References
+    ----------
+    M. A. Kedzierski, NISTIR 7051 (2003). Unlike the report's pieces, these always join.
+
+    Examples
+    --------
+    Synthetic readings of 6 K × (q / 30 kW/m²)^0.25:
+
+    >>> import numpy as np
+    >>> from fluorox.boiling import fit_boiling_curve
+    >>> flux = np.linspace(15e3, 90e3, 30)
+    >>> superheat = 6 * (flux / 30e3) ** 0.25 + np.random.default_rng(0).normal(0, 0.02, 30)
+    >>> print(f"{fit_boiling_curve(flux, superheat).superheat(30e3).value:.1f} K")
+    6.0 K
     """
     flux, superheat = columns_of(heat_flux_W_m2=heat_flux_W_m2, superheat_K=superheat_K)
     days = labels_of(day, flux.size)

@@ -50,7 +50,36 @@ class Overlay:
 def fit_borishanskii_minchenko(
     heat_flux_W_m2: ArrayLike, superheat_K: ArrayLike, fluid: Saturation
 ) -> BoilingConstant:
-    """The constant E that fits measured coefficients best, each with the same relative error."""
+    """Fit the constant E of `borishanskii_minchenko` to a surface's measurements.
+
+    Each reading has the same relative error, so E is the geometric mean of the readings' own.
+
+    Parameters
+    ----------
+    heat_flux_W_m2 : array_like
+        In W/m².
+    superheat_K : array_like
+        In K.
+    fluid : Saturation
+        From `fluorox.fluids.saturation`.
+
+    Returns
+    -------
+    BoilingConstant
+        The ``constant``, and the readings' ``relative_residual_sd`` about it.
+
+    Examples
+    --------
+    Synthetic readings that scatter by 2 % about E = 5e-4:
+
+    >>> import numpy as np
+    >>> from fluorox.boiling import borishanskii_minchenko, fit_borishanskii_minchenko
+    >>> from fluorox.fluids import saturation
+    >>> fluid, flux = saturation("R134a", 277.6), np.array([10e3, 30e3, 60e3])
+    >>> superheat = flux / borishanskii_minchenko(flux, fluid, 5e-4) * [1.02, 1.0, 0.98]
+    >>> print(f"{fit_borishanskii_minchenko(flux, superheat, fluid).constant.value:.1e}")
+    5.0e-04
+    """
     flux, superheat = columns_of(heat_flux_W_m2=heat_flux_W_m2, superheat_K=superheat_K)
     require_positive(flux, "the heat flux")
     require_positive(superheat, "the superheat")

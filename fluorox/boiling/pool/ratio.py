@@ -59,7 +59,33 @@ class FluxRatio(Result):
 def heat_flux_ratio(
     curve: BoilingCurve, reference: BoilingCurve, between_W_m2: tuple[float, float] | None = None
 ) -> FluxRatio:
-    """The ratio wherever both curves have data, or within a range of the reference's heat flux."""
+    """One fluid's heat flux over another's at equal superheat, wherever both curves hold.
+
+    Parameters
+    ----------
+    curve, reference : BoilingCurve
+        Such as a mixture's, and the pure refrigerant's.
+    between_W_m2 : (float, float), optional
+        Only within this range of the reference's heat flux, in W/m².
+
+    Returns
+    -------
+    FluxRatio
+        The ``ratio`` and the half-width of its 95 % simultaneous ``band`` at each
+        ``reference_flux``; its ``mean`` over that flux; its ``peak``, at ``peak_flux``; and the
+        ranges of ``gain`` and ``loss``, where the band excludes 1. Heat fluxes are in W/m². If a
+        curve's uncertainty is not known, the band is NaN and no gain or loss is claimed.
+
+    Examples
+    --------
+    Table 4 of NISTIR 7051, for which the report finds a peak of 1.36 with 0.5 % of oil:
+
+    >>> from fluorox.boiling import heat_flux_ratio, published_curve
+    >>> pure = published_curve([1.13413, 5.40212e-4, -2.23805e-8, 3.26420e-13], [3, 6])
+    >>> oily = published_curve([2.93162, 1.46223e-4, -1.41993e-9, 4.99448e-15], [3.6, 8.5])
+    >>> print(heat_flux_ratio(oily, pure).peak.value.round(2))
+    1.36
+    """
     ours, theirs = curve.superheat_range, reference.superheat_range
     low, high = max(ours[0], theirs[0]), min(ours[1], theirs[1])
     with collected_warnings():

@@ -37,7 +37,26 @@ class Conductivity:
 
 
 def conductivity_table(temperature_K: ArrayLike, conductivity_W_m_K: ArrayLike) -> Conductivity:
-    """A conductivity from its values at two temperatures or more, in any order."""
+    """A block's conductivity against temperature, for `fit_wall`.
+
+    Parameters
+    ----------
+    temperature_K : array_like
+        Two or more, in K, in any order.
+    conductivity_W_m_K : array_like
+        In W/(m K).
+
+    Returns
+    -------
+    Conductivity
+        Straight between its points, and level beyond them. A fit with it is of Kirchhoff's ∫k dT.
+
+    Examples
+    --------
+    >>> from fluorox.boiling import conductivity_table
+    >>> print(conductivity_table([273.15, 323.15], [401, 397]).at(298.15).round(1))
+    399.0
+    """
     temperature, value = columns_of(
         temperature_K=temperature_K, conductivity_W_m_K=conductivity_W_m_K
     )

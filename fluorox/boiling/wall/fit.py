@@ -85,10 +85,55 @@ def fit_wall(
     names: ArrayLike | None = None,
     scan: ArrayLike | None = None,
 ) -> WallFit:
-    """Fit each scan, a row of `temperature_K`, and average over the surface at depth 0.
+    """Heat flux and wall temperature, as means over the surface, from thermocouples in a block.
 
-    `along_m` runs from the surface's centre. Positions and `names` are one a thermocouple, or one
-    a reading; a NaN position means no thermocouple. Failed thermocouples are named and left out.
+    Failed thermocouples are named and left out.
+
+    Parameters
+    ----------
+    depth_m : array_like
+        x, below the boiling surface, in m: one for each thermocouple, or for each reading. NaN
+        means no thermocouple.
+    along_m : array_like
+        y, along the surface from its centre, in m; likewise.
+    temperature_K : array_like
+        In K, a row a scan and a column a thermocouple. A scan needs three, at two depths.
+    conductivity_W_m_K : float or Conductivity
+        The block's, in W/(m K), or what `conductivity_table` returns.
+    conductivity_relative_u : float, default 0
+        Its relative standard uncertainty, which all scans share.
+    width_m : float, optional
+        The surface's width, in m. The default is the thermocouples' reach.
+    names : array_like, optional
+        What warnings call the thermocouples.
+    scan : array_like, optional
+        A label for each scan. The default counts from 1.
+
+    Returns
+    -------
+    WallFit
+        For each scan, the ``heat_flux`` in W/m², and the ``wall_temperature`` and ``residual_sd``
+        in K; NaN where it cannot be fitted. ``failed`` marks the readings that were left out.
+
+    Notes
+    -----
+    Each scan is regressed on up to nine solutions of Laplace's equation, and terms that are not
+    significant at 5 % are dropped. The results are T and k ∂T/∂x at x = 0. Their uncertainty allows
+    for the dropped terms, but not for an error that all thermocouples share.
+
+    References
+    ----------
+    M. A. Kedzierski, NISTIR 7051 (2003), Table 1.
+
+    Examples
+    --------
+    1 K in every 5 mm of copper is 400 × 200 W/m²:
+
+    >>> from fluorox.boiling import fit_wall
+    >>> depth = [0.005, 0.010, 0.015, 0.020]
+    >>> wall = fit_wall(depth, 0, [286.01, 286.99, 287.99, 289.01], conductivity_W_m_K=400)
+    >>> print(wall.heat_flux.value.round(), wall.wall_temperature.value.round(2))
+    [80000.] [285.]
     """
     temperature = np.atleast_2d(floats(temperature_K))
     depth, along = _positions(depth_m, along_m, temperature.shape)

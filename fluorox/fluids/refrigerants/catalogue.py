@@ -36,7 +36,36 @@ _STEP_K = 1e-3
 
 @dataclass(frozen=True)
 class Refrigerant:
-    """A fluid, with any properties supplied for it. Get one from `refrigerant("R134a")`."""
+    """A fluid, with any properties supplied for it. Get one from `refrigerant`.
+
+    Attributes
+    ----------
+    name : str
+        As fluorox spells it.
+    coolprop_name : str
+        As CoolProp spells it.
+    molar_mass : float
+        In kg/mol.
+    lowest_temperature, critical_temperature : float
+        The range in which there is a saturated liquid, in K.
+    critical_pressure : float
+        In Pa.
+    supplied : tuple
+        The properties that replace CoolProp's.
+    modelled : bool
+        False for a blend of which CoolProp knows only the components.
+
+    Examples
+    --------
+    R134a boils at −26.07 °C under one atmosphere, and its liquid has 1294.8 kg/m³ at 0 °C:
+
+    >>> from fluorox.fluids import refrigerant
+    >>> fluid = refrigerant("R134a")
+    >>> print(f"{fluid.saturation_temperature(101325).value - 273.15:.2f} °C")
+    -26.07 °C
+    >>> print(f"{fluid.saturated('liquid_density', 273.15).value:.1f} kg/m³")
+    1294.8 kg/m³
+    """
 
     name: str
     coolprop_name: str
@@ -48,13 +77,24 @@ class Refrigerant:
     modelled: bool = True  # if not, CoolProp knows only its components
 
     def saturated(self, quantity: str, temperature_K: Quantity) -> Uncertain:
-        """A property at saturation, in SI units, carrying the temperature's uncertainty.
+        """A property at saturation, carrying the temperature's uncertainty.
 
-        `quantity` is `pressure`, `dew_pressure`, `latent_heat`, `surface_tension`,
-        `liquid_expansion`, or `liquid_` or `vapor_` and then `density`, `enthalpy`,
-        `specific_heat`, `viscosity` or `conductivity`.
         A supplied value comes first, then CoolProp's, whose uncertainty is not counted. What both
         lack is estimated where that can be done, with a warning and an uncertainty.
+
+        Parameters
+        ----------
+        quantity : str
+            ``pressure``, ``dew_pressure``, ``latent_heat``, ``surface_tension``,
+            ``liquid_expansion``, or ``liquid_`` or ``vapor_`` and then ``density``, ``enthalpy``,
+            ``specific_heat``, ``viscosity`` or ``conductivity``.
+        temperature_K : array_like or Uncertain
+            In K.
+
+        Returns
+        -------
+        Uncertain
+            In SI units, by mass.
         """
         if quantity not in (*coolprop.PROPERTIES, "latent_heat"):
             hint = did_you_mean(quantity, [*coolprop.PROPERTIES, "latent_heat"])
@@ -223,12 +263,31 @@ def require_model(fluid: Refrigerant, purpose: str) -> None:
 
 
 def refrigerant(name: str | Refrigerant, properties: Properties | None = None) -> Refrigerant:
-    """The refrigerant of that name, in any usual spelling: `R134a`, `r-134a`, `HFC-134a`.
+    """A refrigerant by its name, with CoolProp's properties or with your own.
 
-    A blend may also be given by its composition: `R32/R125 50/50 by mass`, or `by mole`.
-    `properties`, in SI units, replace CoolProp's wherever this fluid is used, and are stored with
-    it. Each is a number or `(temperatures_K, values)`, and `NAME_u` is its standard uncertainty:
-    `{"surface_tension": 0.011, "surface_tension_u": 0.0005}`.
+    Parameters
+    ----------
+    name : str or Refrigerant
+        In any usual spelling: ``"R134a"``, ``"r-134a"``, ``"HFC-134a"``. A blend may also be given
+        by its composition: ``"R32/R125 50/50 by mass"``, or ``by mole``.
+    properties : dict, optional
+        Values in SI units that replace CoolProp's wherever this fluid is used, and are stored with
+        it. Each is a number or ``(temperatures_K, values)``, and ``NAME_u`` is its standard
+        uncertainty.
+
+    Returns
+    -------
+    Refrigerant
+        Its method ``saturated`` gives the properties.
+
+    Examples
+    --------
+    >>> from fluorox.fluids import refrigerant
+    >>> refrigerant("hfc-134a").name
+    'R134a'
+    >>> own = refrigerant("R134a", {"surface_tension": 0.011, "surface_tension_u": 0.0005})
+    >>> own.saturated("surface_tension", 277.6)
+    0.01100 ± 0.00098 (95 %)
     """
     fluid = name if isinstance(name, Refrigerant) else _named(name)
     if not properties:

@@ -44,7 +44,44 @@ class _Property:
 
 @dataclass(frozen=True, eq=False)
 class Saturation:
-    """Properties in SI units at one temperature or many. Get one from `saturation`."""
+    """A saturated fluid's properties, as plain numbers or arrays. Get one from `saturation`.
+
+    Each is looked up when first used, so a fluid that lacks one serves where it is not needed.
+
+    Attributes
+    ----------
+    fluid : Refrigerant or None
+        None if every property is supplied.
+    temperature : ndarray
+        In K.
+    supplied : dict
+        The values that replace the fluid's own.
+    pressure, critical_pressure : ndarray
+        In Pa.
+    molar_mass : ndarray
+        In kg/mol.
+    latent_heat : ndarray
+        In J/kg.
+    surface_tension : ndarray
+        In N/m.
+    liquid_density, vapor_density : ndarray
+        In kg/m³.
+    liquid_specific_heat, vapor_specific_heat : ndarray
+        At constant pressure, in J/(kg K).
+    liquid_viscosity, vapor_viscosity : ndarray
+        Dynamic, in Pa s.
+    liquid_conductivity, vapor_conductivity : ndarray
+        In W/(m K).
+    liquid_expansion : ndarray
+        The volume's expansion at constant pressure, in 1/K.
+
+    Examples
+    --------
+    >>> from fluorox.fluids import saturation
+    >>> state = saturation("R134a", 273.15)
+    >>> print(f"{state.pressure / 1e3:.1f} kPa, {state.latent_heat / 1e3:.1f} kJ/kg")
+    292.8 kPa, 198.6 kJ/kg
+    """
 
     fluid: Refrigerant | None
     temperature: FloatArray
@@ -67,14 +104,17 @@ class Saturation:
 
     @property
     def reduced_pressure(self) -> FloatArray:
+        """The pressure over the critical pressure."""
         return self.pressure / self.critical_pressure
 
     @property
     def density_difference(self) -> FloatArray:
+        """The liquid's density less the vapour's, in kg/m³."""
         return self.liquid_density - self.vapor_density
 
     @property
     def liquid_prandtl(self) -> FloatArray:
+        """The liquid's Prandtl number, μ c_p / k."""
         return self.liquid_viscosity * self.liquid_specific_heat / self.liquid_conductivity
 
 
@@ -84,7 +124,29 @@ PROPERTY_NAMES = tuple(name for name, item in vars(Saturation).items() if type(i
 def saturation(
     fluid: str | Refrigerant | None, temperature_K: ArrayLike, **supplied: ArrayLike
 ) -> Saturation:
-    """A fluid at saturation. Keywords such as `surface_tension=0.008` replace CoolProp's values."""
+    """A fluid at saturation, as the boiling correlations take it.
+
+    Parameters
+    ----------
+    fluid : str, Refrigerant or None
+        None for a fluid of which you supply all that is needed.
+    temperature_K : array_like
+        In K.
+    **supplied : array_like
+        Values in SI units that replace CoolProp's, named as the attributes of `Saturation`.
+
+    Returns
+    -------
+    Saturation
+        Without uncertainties; `Refrigerant.saturated` carries those.
+
+    Examples
+    --------
+    >>> from fluorox.fluids import saturation
+    >>> state = saturation("R134a", 273.15, surface_tension=0.008)
+    >>> print(f"{state.liquid_density:.1f} kg/m³, {state.surface_tension} N/m")
+    1294.8 kg/m³, 0.008 N/m
+    """
     for name, value in supplied.items():
         if name not in PROPERTY_NAMES:
             raise unknown_property(name)

@@ -48,7 +48,32 @@ class Comparison(Result):
 
 
 def compare_calibrations(first: Calibration, second: Calibration) -> Comparison:
-    """A Wald test, at the 5 % level, that two curves are the same where both have readings."""
+    """Whether two calibrations differ by more than their uncertainty.
+
+    It is a Wald test, at the 5 % level, that the curves are the same where both have readings.
+
+    Parameters
+    ----------
+    first, second : Calibration
+        Of the same wavelengths, reference and unit of concentration.
+
+    Returns
+    -------
+    Comparison
+        The verdict ``differ``, its ``p_value``, the ``slope_ratio`` of the second over the first,
+        and the ``difference`` in intensity, second less first, at each ``concentration`` of a grid.
+
+    Examples
+    --------
+    A lamp that has dimmed by a tenth:
+
+    >>> from fluorox.fluorescence import calibrate, compare_calibrations
+    >>> before = calibrate([1, 2, 3, 4], [10.1, 19.8, 30.1, 40.0], model="line")
+    >>> after = calibrate([1, 2, 3, 4], [8.9, 18.1, 26.9, 36.0], model="line")
+    >>> comparison = compare_calibrations(before, after)
+    >>> print(comparison.differ, comparison.slope_ratio.value.round(2))
+    True 0.9
+    """
     first.optics.require_match(second.optics)
     units = [c.concentration_unit.replace("³", "3").replace("μ", "µ") for c in (first, second)]
     if units[0] != units[1]:

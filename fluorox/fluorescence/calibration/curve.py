@@ -24,7 +24,28 @@ _STRAIGHT = 1e-9  # k·c at the top of the range, below which there is no bend t
 
 @dataclass(frozen=True)
 class Optics:
-    """How intensities were measured. `reference` says what reads 100. None means not stated."""
+    """How intensities were measured. None means not stated.
+
+    A calibration refuses readings that state other wavelengths, by over 0.5 nm, or another
+    reference.
+
+    Parameters
+    ----------
+    excitation_nm, emission_nm : float, optional
+        The wavelengths, in nm.
+    reference : str, optional
+        What reads 100, in words.
+    gap : float, optional
+        From the probe to the wall, in m.
+    bandwidth_nm : float, optional
+        The band that spectra were averaged over, in nm.
+
+    Examples
+    --------
+    >>> from fluorox.fluorescence import Optics, calibrate
+    >>> optics = Optics(excitation_nm=394, emission_nm=467, reference="pure oil", gap=1.46e-3)
+    >>> calibration = calibrate([1, 2, 3], [10.1, 19.8, 30.1], model="line", optics=optics)
+    """
 
     excitation_nm: Annotated[float | None, "nm"] = None
     emission_nm: Annotated[float | None, "nm"] = None
@@ -86,7 +107,57 @@ class CalibrationReadings:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Calibration(Result):
-    """F = offset + A (1 − 10^(−k c)). With `fluids`, c is in kg/m³; else in the unit given."""
+    r"""Intensity against concentration, with the conditions for which it holds.
+
+    Get one from `calibrate`, `calibrate_mixture` or `fluorox.io.load_calibration`.
+
+    Attributes
+    ----------
+    parameters : Uncertain
+        The initial slope, k and, if it was fitted, the offset, with their covariance.
+    concentration_range : (float, float)
+        Of the readings that were used.
+    residual_sd : float
+        The readings' scatter about the curve, in the unit of intensity.
+    covariance_kind : str
+        ``clustered`` by run, ``independent``, or ``none`` for a published curve.
+    model : str
+        ``curve``, or ``line`` if k was held at 0.
+    concentration_unit : str
+        kg/m³ with `fluids`; else the unit that was given.
+    fluids : FluidPair or None
+        None for a dye.
+    temperature : float or None
+        At which the curve holds, in K.
+    optics : Optics
+        The wavelengths, the reference and the gap.
+    readings : CalibrationReadings or None
+        Every row given: ``concentration``, ``intensity``, ``sd``, ``run``, ``used`` and
+        ``outlier``.
+    warnings : tuple of str
+        What to know before using the result.
+    lack_of_fit : LackOfFit or None
+        The test of the curve's form, with its ``p_value``, where the readings allow one.
+    scatter : GrowingScatter or None
+        How the scatter grows with the signal. None where it is even, or its s.d. were given.
+    weighted : bool
+        Whether the readings had unequal weights.
+
+    Notes
+    -----
+    .. math:: F = F_0 + A \left(1 - 10^{-k c}\right)
+
+    A and k alone can be very uncertain while the curve is good. Quote the initial slope, A k ln 10.
+
+    Examples
+    --------
+    Eq. 1 of NISTIR 7051, with A = 518 and k = 9.43e-5 m³/kg:
+
+    >>> from fluorox.io import load_calibration
+    >>> calibration = load_calibration("nistir7051")
+    >>> print(calibration.amplitude.value.round(), calibration.intensity(500).value.round(1))
+    518.0 53.3
+    """
 
     parameters: Uncertain  # initial slope, k and, if it was fitted, the offset
     concentration_range: tuple[float, float]
@@ -105,14 +176,17 @@ class Calibration(Result):
 
     @property
     def initial_slope(self) -> Uncertain:
+        """dF/dc at c = 0, which is A k ln 10, in intensity per unit of concentration."""
         return self.parameters[0]
 
     @property
     def k(self) -> Uncertain:
+        """The bend of the curve, per unit of concentration; 0 for a straight line."""
         return self.parameters[1]
 
     @property
     def has_offset(self) -> bool:
+        """Whether what a blank reads was fitted."""
         return len(self.parameters) > 2
 
     @property
@@ -129,6 +203,7 @@ class Calibration(Result):
 
     @property
     def n_used(self) -> int:
+        """How many readings were fitted; 0 for a published curve."""
         return 0 if self.readings is None else int(self.readings.used.sum())
 
     def intensity(self, concentration: Quantity) -> Uncertain:

@@ -47,15 +47,63 @@ def calibrate(
     weighted: bool = False,
     _solver: Literal["lmfit", "bisection"] = "lmfit",  # bisection spares a session the import
 ) -> Calibration:
-    """Fit F = A (1 − 10^(−k c)) (NISTIR 7051, Eq. 1), or with `model="line"` its limit k = 0.
+    r"""Fit the Beer-Lambert-Bougher curve to standards of known concentration.
 
-    With `offset`, what a blank reads is fitted too, and added to F.
-    Readings of one `run` share an error, and the covariance is then clustered by run.
-    `intensity_sd` gives relative weights; the size of the scatter always comes from the residuals.
-    Without it, scatter that grows with the signal is estimated, and counts in the covariance, the
-    outliers and every new reading. The fit itself is weighted by it only if `weighted`.
-    Uncertainty that `intensity` carries, as from a correction, passes into the parameters.
-    Rows with a missing value are skipped and named. Outliers are flagged and kept, unless dropped.
+    It needs no start values. Rows with a missing value are skipped and named.
+
+    Parameters
+    ----------
+    concentration : array_like
+        In any one unit.
+    intensity : array_like or Uncertain
+        In any one unit. Uncertainty that it carries, as from a correction, passes into the
+        parameters.
+    run : array_like, optional
+        A label for each reading. Those of one run share an error, and the covariance is then
+        clustered by run.
+    intensity_sd : array_like, optional
+        Each reading's s.d., for relative weights; the size of the scatter always comes from the
+        residuals. Without it, scatter that grows with the signal is estimated, and counts in the
+        covariance, the outliers and every new reading.
+    model : {"curve", "line"}, default "curve"
+        ``line`` is the limit k = 0.
+    offset : bool, default False
+        Whether to fit what a blank reads, F₀. Otherwise it is 0.
+    drop_outliers : bool, default False
+        Whether to fit again without the outliers. They are named either way.
+    concentration_unit : str, optional
+        The unit's name, for results to show.
+    optics : Optics, optional
+        The wavelengths, the reference and the gap, to be recorded.
+    weighted : bool, default False
+        Whether to weight the fit by the estimated growth of the scatter.
+
+    Returns
+    -------
+    Calibration
+        The curve, with its covariance and the readings.
+
+    See Also
+    --------
+    concentration_from_intensity : Reads the curve backward.
+
+    Notes
+    -----
+    .. math:: F = F_0 + A \left(1 - 10^{-k c}\right)
+
+    References
+    ----------
+    M. A. Kedzierski, NISTIR 7051 (2003), Eq. 1.
+
+    Examples
+    --------
+    Readings of A = 100 and k = 0.1 L/mg, rounded to one decimal:
+
+    >>> from fluorox.fluorescence import calibrate
+    >>> intensity = [20.6, 36.9, 60.2, 74.9, 84.2, 90.0]
+    >>> calibration = calibrate([1, 2, 4, 6, 8, 10], intensity, concentration_unit="mg/L")
+    >>> print(f"A = {calibration.amplitude.value:.0f}, k = {calibration.k.value:.3f}")
+    A = 100, k = 0.100
     """
     if model not in ("curve", "line"):
         raise InputError(f"there is no calibration model {model!r}. Use curve or line.")
@@ -138,11 +186,46 @@ def calibrate_mixture(
     beta_per_K: Quantity | None = None,
     **options: Any,
 ) -> Calibration:
-    """`calibrate` for a lubricant in a refrigerant, against its concentration in kg/m³.
+    """Calibrate a lubricant in a refrigerant, against its concentration in kg/m³.
 
-    With `correct_to_K`, each reading is first brought to that temperature by β, which is the
-    lubricant's unless given. β covers the liquid's expansion too, so the concentration is then
-    that at `correct_to_K`. Other `options` are those of `calibrate`.
+    Parameters
+    ----------
+    mass_fraction : array_like
+        The oil's share of each jar's liquid, as from `jar_composition`.
+    temperature_K : array_like
+        Of each reading, in K.
+    intensity : array_like or Uncertain
+        In any one unit.
+    fluids : FluidPair
+        Their densities turn a mass fraction into a concentration.
+    correct_to_K : float, optional
+        First bring each reading to this temperature, in K, by β. As β covers the liquid's expansion
+        too, the concentration is then that at this temperature.
+    beta_per_K : float or Uncertain, optional
+        For `correct_to_K`, in 1/K. The default is the lubricant's.
+    **options : dict
+        Those of `calibrate`, except ``concentration_unit``.
+
+    Returns
+    -------
+    Calibration
+        With its ``fluids`` and ``temperature``, as `fluorox.excess.excess_layer` needs them.
+
+    Examples
+    --------
+    The jars of NISTIR 7051, whose Eq. 1 gives 53.3 at 500 kg/m³:
+
+    >>> import pandas as pd
+    >>> from fluorox.fluorescence import calibrate_mixture
+    >>> from fluorox.study import example_folder
+    >>> from fluorox.io import load_fluids
+    >>> fluids = load_fluids("R134a", "DE589")
+    >>> jars = pd.read_csv(example_folder("nistir7051") / "calibration.csv")
+    >>> calibration = calibrate_mixture(
+    ...     jars.mass_fraction, jars.temperature_K, jars.intensity, fluids, run=jars.run
+    ... )
+    >>> print(calibration.intensity(500).value.round(1))
+    53.4
     """
     x, temperature, _ = columns_of(
         mass_fraction=mass_fraction, temperature_K=temperature_K, intensity=value_of(intensity)

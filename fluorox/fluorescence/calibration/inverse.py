@@ -69,11 +69,48 @@ def concentration_from_intensity(
     beta_per_K: Quantity | None = None,
     optics: Optics | None = None,
 ) -> Concentration:
-    """The concentration for one intensity or an array, each the mean of `replicates` readings.
+    r"""The concentration of an unknown, from its intensity and a calibration.
+
+    Parameters
+    ----------
+    calibration : Calibration
+        Made with the same instrument and settings.
+    intensity : array_like or Uncertain
+        One unknown or several, in the calibration's unit.
+    replicates : int, default 1
+        Of how many readings each intensity is the mean.
+    temperature_K : float, optional
+        The sample's, in K. The reading is brought to the calibration's temperature by β, and the
+        concentration is that at the calibration's.
+    beta_per_K : float or Uncertain, optional
+        For `temperature_K`, in 1/K. The default is the lubricant's.
+    optics : Optics, optional
+        How the unknown was read. It is refused if that is not as calibrated.
+
+    Returns
+    -------
+    Concentration
+        The ``concentration`` in the calibration's unit, NaN where the curve never gets so high, and
+        a lubricant's ``mass_fraction``. For each intensity, ``flags`` has the reasons to doubt its
+        interval, and ``detected`` and ``quantified`` say whether it is above the decision and the
+        quantification limit.
+
+    Notes
+    -----
+    .. math:: c = -\frac{1}{k} \log_{10}\left(1 - \frac{F - F_0}{A}\right)
 
     The uncertainty holds that of the curve, the scatter of a reading about it, and any that
-    `intensity` carries. A sample at another `temperature_K` is brought to the calibration's by β,
-    which is the lubricant's unless given, and its concentration is that at the calibration's.
+    `intensity` carries.
+
+    Examples
+    --------
+    With A = 100 and k = 0.1 L/mg, a reading of 50 means 10 log₁₀ 2 = 3.01 mg/L:
+
+    >>> from fluorox.fluorescence import calibrate, concentration_from_intensity
+    >>> calibration = calibrate([1, 2, 4, 6, 8, 10], [20.6, 36.9, 60.2, 74.9, 84.2, 90.0])
+    >>> unknown = concentration_from_intensity(calibration, 50)
+    >>> print(unknown.concentration.value.round(2), unknown.quantified)
+    3.01 True
     """
     calibration.optics.require_match(optics or Optics())
     limits = detection_limits(calibration, replicates=replicates)

@@ -40,11 +40,39 @@ def detection_limits(
     k: float = 3.0,
     replicates: int = 1,
 ) -> DetectionLimits:
-    """The limits for the mean of `replicates` readings of an unknown.
+    """The least concentrations that a calibration can detect and measure, by DIN 32645.
 
-    A blank exceeds the decision limit with probability `alpha`. A sample at the detection limit
-    falls short of it with probability `beta`, which is `alpha` unless given. At the quantification
-    limit, the two-sided interval at 1 − `alpha` has a half-width of 1/`k` of the result.
+    Parameters
+    ----------
+    calibration : Calibration
+        Best with an offset, and with standards near the limits.
+    alpha : float, default 0.01
+        The probability that a blank exceeds the decision limit.
+    beta : float, optional
+        The probability that a sample at the detection limit reads below the decision limit. The
+        default is `alpha`.
+    k : float, default 3
+        At the quantification limit, the two-sided interval at 1 − `alpha` has a half-width of 1/k
+        of the result.
+    replicates : int, default 1
+        Of how many readings an unknown is the mean.
+
+    Returns
+    -------
+    DetectionLimits
+        ``decision``, ``detection`` and ``quantification``, in the calibration's unit, each None
+        where the scatter is too large for one; and the ``decision_intensity``.
+
+    Examples
+    --------
+    A slope of 10 and a residual s.d. of 0.183, so with Student's t of 4.54 the decision limit is
+    4.54 × 0.0183 × √(1 + 1/5 + 2²/10):
+
+    >>> from fluorox.fluorescence import calibrate, detection_limits
+    >>> intensity = [2.1, 11.8, 22.0, 32.2, 41.9]
+    >>> limits = detection_limits(calibrate([0, 1, 2, 3, 4], intensity, model="line", offset=True))
+    >>> print(f"{limits.decision:.3f} {limits.detection:.3f}")
+    0.105 0.210
     """
     beta = alpha if beta is None else beta
     if not (0 < alpha < 0.5 and 0 < beta <= 0.5):

@@ -19,7 +19,27 @@ _STRONG_INNER_FILTER = 1.5  # A_ex + A_em, beyond which the beam's width and pla
 
 
 def to_absorbance(spectrum: Spectrum) -> Spectrum:
-    """A = −log₁₀ T. A transmittance of 0 or less is over range. Absorbance comes back as it is."""
+    """A transmittance spectrum as absorbance, A = −log₁₀ T.
+
+    Parameters
+    ----------
+    spectrum : Spectrum
+        A transmittance or an absorbance. Unless the unit of a transmittance is ``%``, its size
+        decides between percent and a fraction, with a warning.
+
+    Returns
+    -------
+    Spectrum
+        A transmittance of 0 or less is marked over range. An absorbance comes back as it is, or
+        divided by 1000 if it is in mAU.
+
+    Examples
+    --------
+    >>> from fluorox.fluorescence import Spectrum, to_absorbance
+    >>> scan = Spectrum([390, 400, 410], [1, 10, 50], kind="transmittance", y_unit="%")
+    >>> print(to_absorbance(scan).y.round(3))
+    [2.    1.    0.301]
+    """
     if spectrum.kind == "absorbance":
         milli = spectrum.y_unit.casefold() in ("mau", "mod", "mabs")
         return spectrum.with_signal(spectrum.signal / 1000, y_unit="") if milli else spectrum
@@ -50,9 +70,27 @@ def to_absorbance(spectrum: Spectrum) -> Spectrum:
 
 
 def subtract_blank(spectrum: Spectrum, blank: Spectrum) -> Spectrum:
-    """The spectrum less a blank or reference cell, interpolated to its wavelengths.
+    """A spectrum less its blank or reference cell, with the noise of both.
 
-    Transmittances are subtracted as absorbances. There is no value where the blank has none.
+    Parameters
+    ----------
+    spectrum : Spectrum
+        The sample's.
+    blank : Spectrum
+        Of the same kind and excitation. It is interpolated linearly to the sample's wavelengths.
+
+    Returns
+    -------
+    Spectrum
+        NaN where the blank has no value. Transmittances are subtracted as absorbances.
+
+    Examples
+    --------
+    >>> from fluorox.fluorescence import Spectrum, subtract_blank
+    >>> sample = Spectrum([460, 470, 480], [52, 63, 44], kind="emission")
+    >>> blank = Spectrum([460, 480], [2, 4], kind="emission")
+    >>> print(subtract_blank(sample, blank).y)
+    [50. 60. 40.]
     """
     if (
         "transmittance" in (spectrum.kind, blank.kind)
@@ -78,7 +116,27 @@ def subtract_blank(spectrum: Spectrum, blank: Spectrum) -> Spectrum:
 
 
 def subtract_baseline(spectrum: Spectrum, windows_nm: Sequence[tuple[float, float]]) -> Spectrum:
-    """The spectrum less its level in one window without signal, or less a line through several."""
+    """A spectrum less the baseline that its stretches without signal show.
+
+    Parameters
+    ----------
+    spectrum : Spectrum
+        A transmittance is first turned into absorbance.
+    windows_nm : sequence of (float, float)
+        Ranges without signal, in nm. One gives a level, and several a least-squares line.
+
+    Returns
+    -------
+    Spectrum
+        With the baseline's uncertainty, which all points share.
+
+    Examples
+    --------
+    >>> from fluorox.fluorescence import Spectrum, subtract_baseline
+    >>> scan = Spectrum([400, 450, 500, 550, 600], [12, 52, 22, 2, 2], kind="emission")
+    >>> print(subtract_baseline(scan, [(550, 600)]).y)
+    [10. 50. 20.  0.  0.]
+    """
     if spectrum.kind == "transmittance":
         spectrum = to_absorbance(spectrum)
     x, inside = spectrum.wavelength_nm, np.zeros(spectrum.x.size, bool)
@@ -103,10 +161,40 @@ def subtract_baseline(spectrum: Spectrum, windows_nm: Sequence[tuple[float, floa
 def correct_inner_filter(
     spectrum: Spectrum, absorbance: Spectrum, *, cell_mm: float = 10, absorbance_path_mm: float = 10
 ) -> Spectrum:
-    """F × 10^((A_ex + A_em) / 2): the fluorescence had the sample absorbed none of the light.
+    r"""The fluorescence that a sample would show if it absorbed none of the light.
 
-    It holds for a right-angle view of the middle of a square cell, `cell_mm` wide. `absorbance` is
-    the same sample's, across `absorbance_path_mm`.
+    Parameters
+    ----------
+    spectrum : Spectrum
+        A fluorescence scan that states the wavelength that was held fixed.
+    absorbance : Spectrum
+        The same sample's absorbance or transmittance, over both wavelengths.
+    cell_mm : float, default 10
+        The width of the fluorescence cell, in mm.
+    absorbance_path_mm : float, default 10
+        The path over which `absorbance` was measured, in mm.
+
+    Returns
+    -------
+    Spectrum
+        NaN where the absorbance has no value.
+
+    Notes
+    -----
+    .. math:: F_\mathrm{corrected} = F \cdot 10^{(A_\mathrm{ex} + A_\mathrm{em}) / 2}
+
+    It holds for a right-angle view of the middle of a square cell. Where the two absorbances add to
+    over 1.5 it is rough, and a warning says so.
+
+    Examples
+    --------
+    An absorbance of 0.1 at both wavelengths gives a factor of 1.259:
+
+    >>> from fluorox.fluorescence import Spectrum, correct_inner_filter
+    >>> scan = Spectrum([460, 470], [100, 200], kind="emission", excitation_nm=394)
+    >>> absorbance = Spectrum([350, 500], [0.1, 0.1], kind="absorbance")
+    >>> print(correct_inner_filter(scan, absorbance).y.round(1))
+    [125.9 251.8]
     """
     require_positive([cell_mm, absorbance_path_mm], "the path")
     if spectrum.kind not in LIGHT:

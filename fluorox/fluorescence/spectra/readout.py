@@ -47,7 +47,31 @@ def resampled(spectrum: Spectrum, wavelength_nm: ArrayLike) -> Uncertain:
 def intensity_at(
     spectrum: Spectrum, wavelength_nm: float, bandwidth_nm: float | None = None
 ) -> Uncertain:
-    """The value at a wavelength, or the mean through an ideal bandpass filter centred on it."""
+    """A spectrum's value at a wavelength, or its mean over a band.
+
+    Parameters
+    ----------
+    spectrum : Spectrum
+        It is interpolated linearly. A gap or an over-range point where it is read is refused.
+    wavelength_nm : float
+        In nm.
+    bandwidth_nm : float, optional
+        The full width of an ideal bandpass filter centred there, in nm.
+
+    Returns
+    -------
+    Uncertain
+        In the spectrum's unit, with the uncertainty that its noise gives.
+
+    Examples
+    --------
+    >>> from fluorox.fluorescence import Spectrum, intensity_at
+    >>> scan = Spectrum([460, 470, 480], [40, 60, 40], kind="emission")
+    >>> print(intensity_at(scan, 467).value.round(1))
+    54.0
+    >>> print(intensity_at(scan, 470, bandwidth_nm=20).value.round(1))
+    50.0
+    """
     if bandwidth_nm is None:
         return _mean(spectrum, np.array([wavelength_nm]), np.ones(1))
     require_positive(bandwidth_nm, "the bandwidth")
@@ -58,7 +82,31 @@ def intensity_at(
 
 
 def intensity_through(spectrum: Spectrum, bandpass: Spectrum) -> Uncertain:
-    """The mean of the spectrum, weighted by a real filter's transmittance or absorbance curve."""
+    """The mean of a spectrum, weighted by a real filter's curve.
+
+    Parameters
+    ----------
+    spectrum : Spectrum
+        It must have values wherever the filter passes light.
+    bandpass : Spectrum
+        The filter's transmittance, on any scale, or its absorbance. Where it passes under 1 % of
+        its highest, it counts as blocked.
+
+    Returns
+    -------
+    Uncertain
+        ∫ F T dλ / ∫ T dλ, in the spectrum's unit.
+
+    Examples
+    --------
+    On a straight slope, a symmetric filter reads the value at its centre:
+
+    >>> from fluorox.fluorescence import Spectrum, intensity_through
+    >>> scan = Spectrum([450, 470, 490], [30, 50, 70], kind="emission")
+    >>> bandpass = Spectrum([460, 465, 475, 480], [0, 90, 90, 0], kind="transmittance")
+    >>> print(intensity_through(scan, bandpass).value.round(1))
+    50.0
+    """
     if bandpass.kind not in ("transmittance", "absorbance", "unknown"):
         raise InputError(f"a filter's curve is a transmittance, and this is {bandpass.kind}.")
     order = np.argsort(bandpass.wavelength_nm)
@@ -72,10 +120,33 @@ def intensity_through(spectrum: Spectrum, bandpass: Spectrum) -> Uncertain:
 
 
 def find_peaks(spectrum: Spectrum, *, prominence: float = 0.05) -> tuple[Peak, ...]:
-    """The peaks, highest first, each from a parabola through its top.
+    """The peaks of a spectrum, each from a parabola through its top.
 
-    A peak must stand out from the noise, and by `prominence` times the range of the spectrum. One
-    whose top is missing or over range is left out.
+    A peak must stand out from the noise. One whose top is missing or over range is left out.
+
+    Parameters
+    ----------
+    spectrum : Spectrum
+        Of five points or more.
+    prominence : float, default 0.05
+        By what share of the spectrum's range a peak must stand above its surroundings.
+
+    Returns
+    -------
+    tuple of Peak
+        At most 50, highest first. Each has an uncertain ``wavelength_nm`` and ``height``, and
+        ``width_nm`` at half height, which is None if it does not fall that far.
+
+    Examples
+    --------
+    A Gaussian band with an s.d. of 20 nm is 47.1 nm wide at half height:
+
+    >>> import numpy as np
+    >>> from fluorox.fluorescence import Spectrum, find_peaks
+    >>> nm = np.arange(400, 560)
+    >>> (peak,) = find_peaks(Spectrum(nm, 80 * np.exp(-0.5 * ((nm - 467) / 20) ** 2)))
+    >>> print(f"{peak.wavelength_nm.value:.1f} nm, {peak.width_nm:.1f} nm wide")
+    467.0 nm, 47.1 nm wide
     """
     from scipy import signal as detection
 

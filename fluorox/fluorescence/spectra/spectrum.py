@@ -32,9 +32,45 @@ _NOISE_POINTS = 31
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spectrum(Result):
-    """`x` and `y` are in the order and the units of the file. Compute with `usable` or `signal`.
+    """One scan or trace, with the settings that it was taken at.
 
-    A series of kind `eem` is one emission scan of an excitation-emission matrix.
+    `fluorox.io.read_spectra` reads them from an instrument's file. `x` and `y` keep the order and
+    the units of the file, so compute with `wavelength_nm` and with `usable` or `signal`.
+
+    Parameters
+    ----------
+    x, y : array_like
+        The wavelengths or times, and the readings.
+    kind : str, default "unknown"
+        Or ``absorbance``, ``transmittance``, ``reflectance``, ``emission``, ``excitation``,
+        ``kinetics``, ``counts``, or ``eem`` for one emission scan of an excitation-emission matrix.
+    name : str, optional
+        The series' name in its file.
+    x_unit : str, default "nm"
+        Or ``µm``, ``Å``, ``1/cm``; for a trace ``s``, ``ms``, ``µs``, ``ns``, ``min`` or ``h``.
+    y_unit : str, optional
+        As the file states it, such as ``%``.
+    over_range : ndarray of bool, optional
+        The points that were beyond the instrument's range.
+    excitation_nm, emission_nm : float, optional
+        The wavelengths that were held fixed, in nm.
+    excitation_slit_nm, emission_slit_nm : float, optional
+        The slits' widths, in nm.
+    temperature : float, optional
+        The sample's, in K.
+    metadata : dict, optional
+        What else the file states, as text.
+    prepared : Uncertain, optional
+        `y` with the uncertainty that its preparation gave it. The steps of preparation set it.
+    warnings : tuple of str
+        What to know before using the result.
+
+    Examples
+    --------
+    >>> from fluorox.fluorescence import Spectrum
+    >>> scan = Spectrum([25000, 20000], [0.3, 0.1], kind="absorbance", x_unit="1/cm")
+    >>> print(scan.wavelength_nm)
+    [400. 500.]
     """
 
     x: FloatArray
@@ -72,6 +108,7 @@ class Spectrum(Result):
 
     @property
     def wavelength_nm(self) -> FloatArray:
+        """`x` in nm. It is refused for a trace."""
         if self.x_unit == "1/cm" and (self.x > 0).all():
             return 1e7 / self.x
         if self.x_unit not in _NM_IN:
@@ -82,6 +119,7 @@ class Spectrum(Result):
 
     @property
     def time_s(self) -> FloatArray:
+        """`x` in s. It is refused for a scan of wavelengths."""
         if self.x_unit not in SECONDS_IN:
             raise InputError(f"this is not a trace: its x is in {self.x_unit or 'no stated unit'}.")
         return self.x * SECONDS_IN[self.x_unit]

@@ -75,9 +75,43 @@ def best_wavelengths(
     excitation_range_nm: tuple[float, float] | None = None,
     emission_range_nm: tuple[float, float] | None = None,
 ) -> WavelengthChoice:
-    """The brightest pair in a matrix, in emission scans, or in an emission and an excitation scan.
+    """The pair of wavelengths at which the fluorescence, and not the scatter, is brightest.
 
-    `scatter_nm` is the half-width of the masks: by default the sum of the slits, and at least 15.
+    Emission below the excitation, three orders of Rayleigh scatter and two of Raman are masked.
+
+    Parameters
+    ----------
+    scans : sequence of Spectrum
+        Of one sample: a matrix, scans of one kind, or one emission and one excitation scan. Each
+        must state the wavelength that was held fixed.
+    scatter_nm : float, optional
+        The half-width of the masks, in nm. By default the sum of the slits, and at least 15.
+    raman_shifts_per_cm : sequence of float, default (2950, 3400)
+        In 1/cm. The defaults are the C–H stretch of oils and solvents, and water's O–H.
+    excitation_range_nm, emission_range_nm : (float, float), optional
+        Search only there, in nm.
+
+    Returns
+    -------
+    WavelengthChoice
+        ``excitation_nm``, ``emission_nm`` and the ``intensity`` there. The wavelengths are points
+        of the scans; their uncertainty covers all that are as bright within the noise.
+
+    Examples
+    --------
+    A synthetic dye that is brightest at 390 and 480 nm:
+
+    >>> import numpy as np
+    >>> from fluorox.fluorescence import Spectrum, best_wavelengths
+    >>> nm = np.arange(400, 600, 2)
+    >>> band = np.exp(-(((nm - 480) / 30) ** 2))
+    >>> scans = [
+    ...     Spectrum(nm, height * band, kind="emission", excitation_nm=excitation)
+    ...     for excitation, height in [(380, 70), (390, 100), (400, 80)]
+    ... ]
+    >>> best = best_wavelengths(scans)
+    >>> print(best.excitation_nm.value, best.emission_nm.value)
+    390.0 480.0
     """
     if other := next((scan for scan in scans if scan.kind not in LIGHT), None):
         raise InputError(f"{other.name!r} is {other.kind}, and fluorescence scans are needed.")

@@ -18,7 +18,34 @@ _FRAMES_CHECKED = 2000
 
 
 class DamagedFrame(InputError):
-    """One frame cannot be read; the others may be. `frame` is its index, from 0."""
+    """One frame of a film cannot be read; the others may be.
+
+    It is a `fluorox.InputError`, with the code ``damaged_frame``.
+
+    Parameters
+    ----------
+    reason : str
+        What is wrong.
+    frame : int, default 0
+        The frame's index, from 0.
+
+    Examples
+    --------
+    A folder of two images, of which the second is cut short:
+
+    >>> from pathlib import Path
+    >>> from fluorox.io import DamagedFrame, open_film
+    >>> from fluorox.study import example_folder
+    >>> image = (example_folder("samples") / "bubbles.png").read_bytes()
+    >>> Path("film").mkdir()
+    >>> sizes = Path("film/0.png").write_bytes(image), Path("film/1.png").write_bytes(image[:500])
+    >>> with open_film("film") as film:
+    ...     try:
+    ...         frames = list(film)
+    ...     except DamagedFrame as error:
+    ...         print("frame", error.frame, "is damaged")
+    frame 1 is damaged
+    """
 
     code = "damaged_frame"
 

@@ -59,10 +59,36 @@ def open_film(
     channel: int | None = None,
     raw_size_px: tuple[int, int] | None = None,
 ) -> Film:
-    """Open a camera file, video, TIFF stack, folder of images or single image.
+    """Open a camera file, a video, a TIFF stack, a folder of images or a single image.
 
-    `fps` is the true rate of the saved frames, and wins over what the file says. `channel`
-    counts from 0. `raw_size_px` is the width and height of .raww frames, which have no header.
+    Frames are read when they are asked for, so a film may be larger than the memory.
+
+    Parameters
+    ----------
+    path : str or Path
+        A Phantom ``.cine``, a Photron ``.cih`` or ``.cihx``, a NorPix ``.seq``, AVI, MP4, MOV,
+        TIFF, PNG, JPEG or BMP, or a folder.
+    fps : float, optional
+        The true rate of the saved frames, in 1/s. It wins over what the file says.
+    channel : int, optional
+        Which to read of a stack that has several, from 0.
+    raw_size_px : (int, int), optional
+        The width and height of ``.raww`` frames, which have no header, in pixels.
+
+    Returns
+    -------
+    Film
+        A sequence of 2-D grey arrays, for a ``with`` block. It has ``height``, ``width`` and
+        ``warnings``; and ``fps``, ``times`` in s and ``scale`` in m per pixel, each None where it
+        is not known. A frame that cannot be read raises `DamagedFrame`.
+
+    Examples
+    --------
+    >>> from fluorox.io import open_film
+    >>> from fluorox.study import example_folder
+    >>> with open_film(example_folder("samples") / "boiling_film.tif", fps=1000) as film:
+    ...     print(len(film), film[0].shape, film.fps)
+    80 (96, 120) 1000.0
     """
     path = Path(path)
     if fps is not None:

@@ -14,10 +14,32 @@ from fluorox.io.text import decode
 
 
 def read_labels(path: PathLike, images: PathLike | None = None) -> Labels:
-    """Read our CSV, CVAT XML, COCO JSON, YOLO text, ImageJ ROIs or label masks.
+    r"""Read labelled bubbles from CSV, CVAT XML, COCO JSON, YOLO text, ImageJ ROIs or masks.
 
-    `path` is a file or, for YOLO and masks, a folder. `images` is the image, folder or film that
-    the labels are of, when the file does not say or they lie elsewhere.
+    Parameters
+    ----------
+    path : str or Path
+        A file or, for YOLO and masks, a folder. The format is told by the content.
+    images : str or Path, optional
+        The image, folder or film that the labels are of, if the file does not say or they lie
+        elsewhere.
+
+    Returns
+    -------
+    Labels
+        Its ``format``, ``warnings`` and ``images``. Each image has its ``path``, ``frame`` and
+        fully labelled ``regions``; the bubbles' centroids ``x_px`` and ``y_px``, from the centre of
+        the top left pixel; and ``diameter_px``, that of the circle of equal area.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from fluorox.io import read_labels
+    >>> from fluorox.study import example_folder
+    >>> size = Path("labels.csv").write_text("x_px,y_px,diameter_px\n41.5,20,12\n90,64,18\n")
+    >>> labels = read_labels("labels.csv", images=example_folder("samples") / "bubbles.png")
+    >>> print(labels.images[0].diameter_px)
+    [12. 18.]
     """
     return labels_of(path, images, None)
 

@@ -45,12 +45,49 @@ def calibration_json(calibration: Calibration) -> bytes:
 
 
 def save_calibration(calibration: Calibration, path: PathLike) -> None:
-    """Write a calibration as JSON, with its fluids, optics, range, readings and correlations."""
+    """Write a calibration as JSON, with its fluids, optics, range, readings and correlations.
+
+    Parameters
+    ----------
+    calibration : Calibration
+        What `load_calibration` will give back, in this release and in later ones.
+    path : str or Path
+        It may replace an earlier calibration, but no file of another kind.
+
+    Examples
+    --------
+    >>> from fluorox.fluorescence import calibrate
+    >>> from fluorox.io import load_calibration, save_calibration
+    >>> calibration = calibrate([1, 2, 3], [10.1, 19.8, 30.1], model="line")
+    >>> save_calibration(calibration, "calibration.json")
+    >>> print(load_calibration("calibration.json").initial_slope.value.round(2))
+    10.0
+    """
     write_files({Path(path): calibration_json(calibration)})
 
 
 def load_calibration(source: PathLike | Calibration) -> Calibration:
-    """A saved calibration, or `"nistir7051"` for the curve that the report publishes."""
+    """Read a saved calibration, or get the one that NISTIR 7051 publishes.
+
+    Parameters
+    ----------
+    source : str, Path or Calibration
+        A file that `save_calibration` wrote, or ``"nistir7051"``. That curve holds only for the
+        report's own probe and reference jar, and has no covariance. A calibration comes back as it
+        is.
+
+    Returns
+    -------
+    Calibration
+        With its uncertainty, as it was saved.
+
+    Examples
+    --------
+    >>> from fluorox.io import load_calibration
+    >>> calibration = load_calibration("nistir7051")
+    >>> print(calibration.fluids, calibration.optics.excitation_nm, calibration.optics.emission_nm)
+    R134a/DE589 394.0 467.0
+    """
     if isinstance(source, Calibration):
         return source
     if str(source).casefold() == PUBLISHED:

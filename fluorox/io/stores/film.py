@@ -83,7 +83,30 @@ def read_film_table(
     table: Literal["detections", "tracks", "sites"] = "detections",
     rows: slice = slice(None),
 ) -> pd.DataFrame:
-    """One table of the HDF5 file that `fluorox bubbles --out` wrote, or some `rows` of it."""
+    """Read one table of a film's results, or a part of it.
+
+    Parameters
+    ----------
+    path : str or Path
+        The HDF5 file of ``fluorox bubbles --out``, or of `fluorox.study.bubbles_from_film`.
+    table : {"detections", "tracks", "sites"}, default "detections"
+        Tracks and sites are there only if the film was tracked.
+    rows : slice, optional
+        Only these are read from the disk. The default is all.
+
+    Returns
+    -------
+    pandas.DataFrame
+        With the columns of the same table as CSV. Their names carry the units.
+
+    Examples
+    --------
+    >>> from fluorox.io import read_film_table
+    >>> from fluorox.study import bubbles_from_film, example_folder
+    >>> result = bubbles_from_film(example_folder("samples") / "bubbles.png", hdf5="bubbles.h5")
+    >>> read_film_table("bubbles.h5", rows=slice(10))[["x_px", "y_px", "diameter_px"]].shape
+    (10, 3)
+    """
     import pandas as pd
 
     from fluorox.io.stores.hdf5 import opened_hdf5

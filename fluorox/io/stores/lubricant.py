@@ -103,7 +103,27 @@ def lubricant_path(name: PathLike, folder: Path = Path()) -> Path:
 
 
 def load_lubricant(name: PathLike | Lubricant) -> Lubricant:
-    """A built-in lubricant, such as `DE589`, or the one in a TOML file."""
+    """Get a built-in lubricant, or read your own from its TOML record.
+
+    Parameters
+    ----------
+    name : str, Path or Lubricant
+        ``DE589``, ``RL68H``, ``RL68H1AlO``, ``Icematic-SW100``, ``Emkarate-213b``, or a file. A
+        lubricant comes back as it is.
+
+    Returns
+    -------
+    Lubricant
+        Its ``source`` says where the figures come from.
+
+    Examples
+    --------
+    NISTIR 7051 gives DE589 a density of 1205.8 − 0.779018 T:
+
+    >>> from fluorox.io import load_lubricant
+    >>> print(f"{load_lubricant('DE589').density(280).value:.1f} kg/m³")
+    987.7 kg/m³
+    """
     if isinstance(name, Lubricant):
         return name
     record = read_toml(lubricant_path(name), _Record, FORMAT_VERSION)
@@ -141,10 +161,29 @@ def load_fluids(
     properties: Properties | None = None,
     properties_file: PathLike | None = None,
 ) -> FluidPair:
-    """A refrigerant and a lubricant by name: `load_fluids("R134a", "DE589")`.
+    """Get a refrigerant and a lubricant, as a pair.
 
-    `properties` are the refrigerant's, as `fluorox.fluids.refrigerant` takes them.
-    `properties_file` is a table of them against temperature.
+    Parameters
+    ----------
+    refrigerant_name : str or Refrigerant
+        As `fluorox.fluids.refrigerant` takes it.
+    lubricant : str, Path or Lubricant
+        As `load_lubricant` takes it.
+    properties : dict, optional
+        The refrigerant's, in SI units, as `fluorox.fluids.refrigerant` takes them.
+    properties_file : str or Path, optional
+        A table of such properties against temperature.
+
+    Returns
+    -------
+    FluidPair
+        For calibrations and for Γ.
+
+    Examples
+    --------
+    >>> from fluorox.io import load_fluids
+    >>> print(load_fluids("r-134a", "DE589"))
+    R134a/DE589
     """
     oil = load_lubricant(lubricant)
     if properties_file is not None:

@@ -44,7 +44,27 @@ def model_bytes(model: DetectorModel, taught: Mapping[str, Any]) -> bytes:
 
 
 def load_model(path: PathLike) -> DetectorModel:
-    """The detector that `fluorox teach` saved, for `DetectionSettings(model=...)`."""
+    """Read a detector that was taught a rig. This needs no PyTorch.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file of ``fluorox teach``, or of `fluorox.study.teach_detector`. It holds only numbers,
+        and no code in it is ever run.
+
+    Returns
+    -------
+    DetectorModel
+        For the ``model`` of `fluorox.film.DetectionSettings`.
+
+    Examples
+    --------
+    With the file that the example of `fluorox.study.teach_detector` writes:
+
+    >>> from fluorox.film import DetectionSettings
+    >>> from fluorox.io import load_model
+    >>> settings = DetectionSettings(model=load_model("rig.model"))  # doctest: +SKIP
+    """
     path, content = Path(path), read_bytes(path, _LIMIT_MB)
     damaged = f"{path} is damaged, or is not a {FORMAT}. Use another copy, or teach it again."
     try:

@@ -11,7 +11,25 @@ Example = Literal["nistir7051", "synthetic", "samples"]
 
 
 def example_folder(name: Example = "nistir7051") -> Path:
-    """The folder, to be read only, that holds an example's files."""
+    """The folder of an example that ships with fluorox. Read it; `init_campaign` copies it.
+
+    Parameters
+    ----------
+    name : {"nistir7051", "synthetic", "samples"}, default "nistir7051"
+        The measurements of NISTIR 7051; a synthetic study with a known answer; or a synthetic input
+        for each other command.
+
+    Returns
+    -------
+    Path
+        Its ``README.md`` says where the data come from.
+
+    Examples
+    --------
+    >>> from fluorox.study import example_folder
+    >>> (example_folder("nistir7051") / "campaign.toml").is_file()
+    True
+    """
     folders = {
         "nistir7051": data_folder("calibrations") / "nistir7051",
         "synthetic": data_folder("spectra"),
@@ -23,9 +41,25 @@ def example_folder(name: Example = "nistir7051") -> Path:
 
 
 def init_campaign(folder: PathLike, example: Example = "nistir7051") -> Path:
-    """Copy an example study into a folder, to be edited. Returns its campaign.toml.
+    """Copy an example study into a folder, to be edited into your own.
 
-    `samples` is no study: it has a synthetic input for each other command, and gives the folder.
+    Parameters
+    ----------
+    folder : str or Path
+        It is made if need be. No file in it is ever overwritten.
+    example : {"nistir7051", "synthetic", "samples"}, default "nistir7051"
+        As in `example_folder`.
+
+    Returns
+    -------
+    Path
+        Its ``campaign.toml``; or the folder for ``samples``, which is no study.
+
+    Examples
+    --------
+    >>> from fluorox.study import init_campaign
+    >>> init_campaign("study").as_posix()
+    'study/campaign.toml'
     """
     source = example_folder(example)
     copies = {

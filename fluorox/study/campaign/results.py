@@ -25,7 +25,45 @@ class InputFile:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StudyResult(Result):
-    """A step that the campaign gave as a number is None."""
+    """Everything that a campaign gave. Get one from `run_campaign` or `load_results`.
+
+    A step that the campaign left out, or gave as a number, is None.
+
+    Attributes
+    ----------
+    title, note : str
+        As the campaign has them.
+    fluorox_version, coolprop_version : str
+        What it was run with.
+    settings : str
+        The campaign as JSON, with the defaults filled in.
+    inputs : tuple of InputFile
+        The ``name`` and ``sha256`` of each file that was read.
+    calibration : Calibration
+        The curve that Γ rests on.
+    excess : ExcessAnalysis
+        As from `excess_from_file`: Γ in ``layer``, and the ``dimensionless`` fit.
+    density : DensityFit or None
+        As from `density_from_file`.
+    beta : BetaFit or None
+        As from `beta_from_file`.
+    absorption : Absorption or None
+        As from `absorption_from_file`.
+    boiling : BoilingStep or None
+        The boiling curves and their ratios.
+    films : FilmComparison or None
+        The bubbles of the campaign's films.
+    warnings : tuple of str
+        Those of every step, each under the step's name.
+
+    Examples
+    --------
+    >>> from fluorox.study import example_folder, run_campaign
+    >>> study = run_campaign(example_folder("synthetic") / "campaign.toml")
+    >>> print(study.beta.beta.value.round(3), study.density)
+    -0.012 None
+    >>> table = study.to_frame()
+    """
 
     title: str
     note: str
@@ -56,7 +94,27 @@ def results_bytes(result: StudyResult) -> bytes:
 
 
 def load_results(path: PathLike) -> StudyResult:
-    """Read a results.h5 back into the objects that were saved, with their correlations."""
+    """Read a study back, as the objects that were saved and with their correlations.
+
+    Parameters
+    ----------
+    path : str or Path
+        A ``results.h5`` of ``fluorox run`` or `fluorox.report.write_study`, from this release or an
+        earlier one.
+
+    Returns
+    -------
+    StudyResult
+        The campaign's own files are not needed.
+
+    Examples
+    --------
+    >>> from fluorox.report import write_study
+    >>> from fluorox.study import example_folder, load_results, run_campaign
+    >>> report = write_study(run_campaign(example_folder("synthetic") / "campaign.toml"), "results")
+    >>> print(load_results("results/results.h5").title)
+    A synthetic study, from raw files to a known answer
+    """
     from fluorox.io.stores.hdf5 import read_hdf5
 
     return read_hdf5(path, StudyResult, FORMAT, FORMAT_VERSION)

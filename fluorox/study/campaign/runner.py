@@ -34,7 +34,33 @@ from fluorox.study.steps.excess import excess_from_file
 @keeps_warnings
 @reads_tables
 def run_campaign(path: PathLike) -> StudyResult:
-    """Run every step of a campaign.toml. Writes nothing; `fluorox.report.write_study` does."""
+    """Run every step of a campaign, from its raw files to Γ.
+
+    It writes nothing; `fluorox.report.write_study` does.
+
+    Parameters
+    ----------
+    path : str or Path
+        A ``campaign.toml``, such as `init_campaign` writes. The files that it names are found from
+        its folder.
+
+    Returns
+    -------
+    StudyResult
+        Each step's uncertainty is carried into those that use it.
+
+    Examples
+    --------
+    The synthetic study was made with a Γ of 0.02, 0.06 and 0.12 kg/m²:
+
+    >>> from fluorox.study import example_folder, run_campaign
+    >>> study = run_campaign(example_folder("synthetic") / "campaign.toml")
+    >>> for mixture in study.excess.layer.mixtures:
+    ...     print(f"{mixture.mass_fraction:.1%} oil: {mixture.gamma_exact.value:.2f} kg/m²")
+    0.5% oil: 0.02 kg/m²
+    1.0% oil: 0.06 kg/m²
+    2.0% oil: 0.12 kg/m²
+    """
     path = Path(path)
     with files_read() as read:
         campaign = read_campaign(path)

@@ -25,10 +25,36 @@ def dimensionless_from_results(
     fit_exponents: bool = False,
     drop_outliers: bool = False,
 ) -> JointFit:
-    """Fit one dimensionless Γ to several studies, each a results.h5 or what `run_campaign` gave.
+    """Fit one dimensionless Γ to several studies, such as of different refrigerants.
 
-    The result's `fit` serves `predict_excess`, and its `studies` say how well each follows it.
     A study whose refrigerant lacks a property is left out, with a warning.
+
+    Parameters
+    ----------
+    results : iterable of str, Path or StudyResult
+        Each a ``results.h5``, or what `run_campaign` gave.
+    equation : {4, 5}, default 5
+        Of NISTIR 7051, as in `fluorox.excess.fit_dimensionless`.
+    fit_exponents : bool, default False
+        Whether to fit the exponents too, each only if its quantity spans a factor of 1.5.
+    drop_outliers : bool, default False
+        Whether to leave out the readings that are flagged ``outlier``.
+
+    Returns
+    -------
+    JointFit
+        Its ``fit`` serves `fluorox.excess.predict_excess`. Each of its ``studies`` has the
+        ``ratio`` of its measured to its predicted Γ.
+
+    Examples
+    --------
+    One study alone follows its own fit:
+
+    >>> from fluorox.study import dimensionless_from_results, example_folder, run_campaign
+    >>> study = run_campaign(example_folder("synthetic") / "campaign.toml")
+    >>> joint = dimensionless_from_results([study])
+    >>> print(joint.studies[0].fluids, joint.studies[0].ratio.value.round(2))
+    R134a/DE589 1.0
     """
     layers: dict[str, ExcessLayer] = {}
     warnings = Notices()

@@ -71,11 +71,44 @@ def teach_detector(
     seed: int = 0,
     progress: Callable[[int, int], None] | None = None,
 ) -> Teaching:
-    """Adapt the built-in detector to the labelled bubbles of a rig, and save it as `out`.
+    """Adapt the built-in detector to the labelled bubbles of a rig, and save it.
 
-    All of each image counts as fully labelled, unless `roi_px` (x, y, width, height) or the labels
-    say which part. `images` is where the images are, if the labels do not say. `progress` is told
-    the steps done and their total.
+    It needs PyTorch, which the extra ``teach`` installs, and takes minutes.
+
+    Parameters
+    ----------
+    labels : str or Path
+        In any format of `fluorox.io.read_labels`. It needs 30 bubbles; a few hundred are best.
+    out : str or Path
+        The model's file, for `fluorox.io.load_model`.
+    images : str or Path, optional
+        Where the images are, if the labels do not say.
+    roi_px : (int, int, int, int), optional
+        The part that is fully labelled: x, y, width and height, in pixels. The default is what the
+        labels say, or else all of each image. An unlabelled bubble there teaches the model to miss
+        its like.
+    steps : int, default 1100
+        The steps of training.
+    seed : int, default 0
+        The same labels, steps and seed give the same model on one machine.
+    progress : callable, optional
+        Is told the steps done and their total.
+
+    Returns
+    -------
+    Teaching
+        The ``model``, and the scores ``before`` and ``after`` on about a fifth of the labels, which
+        were held out until the last 30 % of the steps. They are from the rig's frames that taught
+        it, so other frames usually score lower.
+
+    Examples
+    --------
+    Export what is found, correct that file until every bubble is labelled, and teach:
+
+    >>> from fluorox.study import bubbles_from_film, example_folder, teach_detector
+    >>> image = example_folder("samples") / "bubbles.png"
+    >>> found = bubbles_from_film(image, export_labels="labels.csv")
+    >>> teaching = teach_detector("labels.csv", "rig.model", images=image)  # doctest: +SKIP
     """
     from fluorox.io.labels.reading import read_labels
     from fluorox.study.film.labelling import distinct

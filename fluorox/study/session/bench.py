@@ -42,10 +42,31 @@ from fluorox.study.session.state import SessionState, session_state
 
 
 class Session:
-    """The calibration session in a log file. Start one with `Session.new`.
+    """A calibration at the bench: each reading is logged safely, and the curve refitted.
 
-    No file stays open, so any number of programs may use one log at once. When a method returns,
-    its entry is on the disk; when it raises InputError, the log is as it was.
+    Start one with `Session.new`. No file stays open, so any number of programs may use one log at
+    once. When a method returns, its entry is on the disk; when it raises `fluorox.InputError`, the
+    log is as it was.
+
+    Parameters
+    ----------
+    path : str or Path
+        A log that exists.
+
+    Examples
+    --------
+    A dye that reads 10 for each mg/L, with one slip:
+
+    >>> from fluorox.study import Session
+    >>> session = Session.new("dye.h5", concentration_unit="mg/L", model="line")
+    >>> for concentration, intensity in [(1, 10.1), (2, 19.8), (3, 30.1), (4, 35.0)]:
+    ...     receipt = session.add(intensity, concentration=concentration)
+    >>> receipt.entry, receipt.flags
+    (4, ('outlier',))
+    >>> receipt = session.strike(4, "a smudge on the cuvette")
+    >>> state = Session("dye.h5").finish("calibration.json")
+    >>> print(state.calibration.initial_slope.value.round(2))
+    10.0
     """
 
     def __init__(self, path: PathLike) -> None:
@@ -71,9 +92,33 @@ class Session:
         optics: Optics | None = None,
         title: str = "",
     ) -> "Session":
-        """Start a log for a mixture, or without `fluids` for a dye. No file is overwritten.
+        """Start a log. No file is overwritten.
 
-        `reference_intensity` is what the reference should read above the zero.
+        Parameters
+        ----------
+        path : str or Path
+            The log to make.
+        fluids : FluidPair, optional
+            For a mixture. Without them the log is of a dye.
+        concentration_unit : str, optional
+            A dye's. That of a mixture is kg/m³.
+        jar_volume_mL : float, optional
+            In mL, so that readings can be given by the masses in the jar.
+        model : {"curve", "line"}, default "curve"
+            As in `fluorox.fluorescence.calibrate`.
+        offset : bool, default False
+            Whether to fit what a blank reads.
+        reference_intensity : float, optional
+            What the reference should read above the zero.
+        optics : Optics, optional
+            The wavelengths, the reference and the gap.
+        title : str, optional
+            For the certificate.
+
+        Returns
+        -------
+        Session
+            Of the new log.
         """
         if model not in ("curve", "line"):
             raise InputError(f"there is no calibration model {model!r}. Use curve or line.")
@@ -117,10 +162,38 @@ class Session:
         file: PathLike | None = None,
         **in_file: Any,
     ) -> Receipt:
-        """Log a reading: a mass fraction, the two masses in the jar, or a dye's concentration.
+        """Log a reading, with a mass fraction, the two masses in the jar, or a concentration.
 
-        The intensity is given, or taken from an instrument's `file` with the options of
-        `intensity_from_file`. The run is the last reading's and the time is now, unless given.
+        Parameters
+        ----------
+        intensity : float, optional
+            As the instrument shows it. Give this or `file`.
+        mass_fraction : float, optional
+            The oil's share of the liquid's mass.
+        lubricant_mass_kg, refrigerant_mass_kg : float, optional
+            All that is in the jar now, in kg.
+        jar_volume_mL : float, optional
+            In mL, if it is not the log's.
+        concentration : float, optional
+            A dye's, in the log's unit.
+        temperature_K : float, optional
+            In K. A mixture needs it.
+        run : str or int, optional
+            The default is the last reading's.
+        time : datetime or str, optional
+            Of the reading, as ``"2024-03-01T14:30"``. The default is now.
+        note : str, optional
+            Any remark.
+        file : str or Path, optional
+            An instrument's spectrum or trace, which is read with the log's optics.
+        **in_file : dict
+            ``series``, ``wavelength_nm`` and ``bandwidth_nm``, as in `intensity_from_file`.
+
+        Returns
+        -------
+        Receipt
+            The number of the ``entry``, its ``flags``, its ``deviation`` from what the other
+            readings predict, and the session's ``state``.
         """
         with self._blame(), collected_warnings() as notes:
             if (intensity is None) == (file is None):
@@ -165,7 +238,22 @@ class Session:
         time: datetime | str | None = None,
         note: str = "",
     ) -> Receipt:
-        """Log what the zero jar reads, or the reference jar, or both."""
+        """Log what the zero jar reads, or the reference jar, or both, to follow the drift.
+
+        Parameters
+        ----------
+        zero, reference : float, optional
+            As the instrument shows them.
+        time : datetime or str, optional
+            Of the check. The default is now.
+        note : str, optional
+            Any remark.
+
+        Returns
+        -------
+        Receipt
+            As from `add`.
+        """
         with self._blame():
             entries = [
                 _stamped(Entry(kind, intensity=checked_number(value, kind)), time, note)

@@ -41,12 +41,58 @@ def absorption_from_file(
     beta_per_K: Quantity | None = None,
     columns: ColumnNames = None,
 ) -> Absorption:
-    """I_oe/I_ob for a test mixture, from the spectrum of a sample, less that of a `reference` cell.
+    """I_oe/I_ob for a test mixture, from the UV/vis spectrum of a sample.
 
-    Each is a table or an instrument's file, of absorbance or transmittance. Without `reference`,
-    `reference_series` is looked for in the sample's own file.
+    Parameters
+    ----------
+    path : str or Path
+        The sample's absorbance or transmittance, as a table or an instrument's file.
+    fluids : FluidPair
+        The refrigerant and the lubricant.
+    mass_fraction, temperature_K : float
+        The sample's share of oil, and its temperature in K.
+    to_mass_fraction, to_temperature_K : array_like or Uncertain
+        The same of the test mixture.
+    wavelength_nm : float
+        The excitation wavelength, in nm.
+    path_mm : float
+        The light's path through the cuvette, in mm.
+    gap_mm : float or Uncertain
+        From the probe to the wall, in mm.
+    reference : str or Path, optional
+        The spectrum of a reference cell, to subtract.
+    reference_series : str or int, optional
+        Its series, by name or number from 1. Without `reference`, it is looked for in `path`.
+    spectrum : SpectrumSettings, optional
+        The sample's series, and how to prepare it.
+    absorbance_u : float, default 0
+        The instrument's photometric standard uncertainty. The spectrum's noise is counted anyway.
+    beta_per_K : float or Uncertain, optional
+        In 1/K. The default is the lubricant's.
+    columns : dict, optional
+        The headers to read where fluorox would not find them, as ``{"absorbance": "Abs 1"}``.
 
-    The spectrum's noise is counted. `absorbance_u` adds the instrument's photometric uncertainty.
+    Returns
+    -------
+    Absorption
+        As from `fluorox.fluorescence.absorption_ratio`, which gives the equation. Its ``sample``
+        serves as the ``absorption`` of Γ.
+
+    Examples
+    --------
+    The synthetic oil passes 10^(−k c), with k = 1.3e-4 m³/kg and here c = 12.8 kg/m³:
+
+    >>> from fluorox.study import absorption_from_file, example_folder
+    >>> from fluorox.io import load_fluids
+    >>> fluids = load_fluids("R134a", "DE589")
+    >>> folder = example_folder("synthetic")
+    >>> absorption = absorption_from_file(
+    ...     folder / "absorbance.csv", fluids, reference=folder / "reference_cell.csv",
+    ...     mass_fraction=0.071, temperature_K=297.6, wavelength_nm=394, path_mm=10,
+    ...     to_mass_fraction=0.01, to_temperature_K=277.6, gap_mm=1.5, beta_per_K=-0.012,
+    ... )
+    >>> print(absorption.ratio.value.round(4))
+    0.9962
     """
     steps = Preparation(spectrum)
     if reference is not None and steps.settings.blank_file:

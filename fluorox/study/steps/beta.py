@@ -30,11 +30,40 @@ def beta_from_file(
     temperatures_K: Levels = None,
     columns: ColumnNames = None,
 ) -> BetaFit:
-    """β from a table of temperature and intensity, or pooled from a table with `beta_per_K`.
+    """An oil's temperature coefficient β, from cuvette readings or from fitted values.
 
-    A row may name a spectrum's file, which is prepared as `spectrum` says and read at the emission
-    wavelength of `optics`. The file may also be one export of a cuvette's spectra, with their
-    `temperatures_K` listed or in their names.
+    Parameters
+    ----------
+    path : str or Path
+        A table with ``temperature_K``, ``intensity`` (or the name of a ``spectrum`` file) and
+        perhaps ``run``; or a table with ``beta_per_K``; or one export of a cuvette's spectra.
+    method : {"inverse-variance", "mean", "t-value"}, optional
+        How to pool fitted values, as in `fluorox.fluorescence.pool_beta`.
+    best : int, optional
+        Pool only this many, those with the highest t-value.
+    optics : Optics, optional
+        Spectra are read at its emission wavelength.
+    spectrum : SpectrumSettings, optional
+        How to prepare them.
+    temperatures_K : sequence of float or "names", optional
+        For an export, one for each series, in K; NaN leaves one out. By default they are read from
+        the series' names, and ``"names"`` also accepts a number without a unit there.
+    columns : dict, optional
+        The headers to read where fluorox would not find them, as ``{"intensity": "Signal"}``.
+
+    Returns
+    -------
+    BetaFit
+        As from `fluorox.fluorescence.fit_beta`, which gives the equation.
+
+    Examples
+    --------
+    The synthetic cuvettes were made with −0.012 /K:
+
+    >>> from fluorox.study import beta_from_file, example_folder
+    >>> fit = beta_from_file(example_folder("synthetic") / "cuvettes.csv")
+    >>> print(f"{fit.beta.value:.3f} /K")
+    -0.012 /K
     """
     stated = None if temperatures_K is None else "temperatures_K"
     if export := export_in(path, columns, [known.BETA, known.TEMPERATURE], stated):

@@ -45,7 +45,32 @@ _MOST_SUPERHEAT_K = 200.0
 
 @dataclass(frozen=True)
 class CurveOptions:
-    """How to fit readings. `break_K` is one superheat, or one for each of some fluids."""
+    """How to fit boiling curves to readings. The data choose what is not given.
+
+    Parameters
+    ----------
+    pieces : {1, 2}, optional
+        The number of cubics in each curve.
+    break_K : float or dict, optional
+        The superheat at which two pieces meet, in K: one for all fluids, or one for each of some,
+        as ``{"0": 6, "2%": 7}``.
+    drop_outliers : bool, default False
+        Whether to fit again without the outliers. They are listed either way.
+    break_in_days : int, default 0
+        How many of the first days to leave out. It needs a column ``day``.
+    skip_days : sequence of str, optional
+        The labels of other days to leave out.
+
+    Examples
+    --------
+    With its break at 6 K, NISTIR 7051 finds a scatter of 0.04 K above it:
+
+    >>> from fluorox.study import CurveOptions, boiling_from_file, example_folder
+    >>> options = CurveOptions(pieces=1, break_K={"0": 6, "2%": 7})
+    >>> boiling = boiling_from_file(example_folder("nistir7051") / "boiling.csv", options)
+    >>> print(f"{boiling.curve(0).pieces[1].residual_sd:.2f} K")
+    0.04 K
+    """
 
     pieces: int | None = None
     break_K: float | Mapping[str, float] | None = None
@@ -63,7 +88,41 @@ def boiling_from_file(
     between_W_m2: tuple[float, float] | None = None,
     columns: ColumnNames = None,
 ) -> PoolBoiling:
-    """Curves and ratios from a table of heat flux and superheat, or of published coefficients."""
+    """Each fluid's boiling curve, and its heat flux over the reference's, from a table.
+
+    Parameters
+    ----------
+    path : str or Path
+        Readings, with ``heat_flux_W_m2``, ``superheat_K`` and perhaps ``day``; or published cubics,
+        with ``a0`` to ``a3``, ``superheat_min_K`` and ``superheat_max_K``. The columns
+        ``mass_fraction``, ``lubricant`` and ``refrigerant`` tell the fluids apart.
+    options : CurveOptions, optional
+        How to fit readings.
+    reference : str or float, optional
+        A fluid, as ``0.02``, ``"2%"``, ``"RL68H"`` or ``"RL68H:2%"``. The default is the pure
+        refrigerant. For a lubricant of several curves, equal mass fractions are compared.
+    between_W_m2 : (float, float), optional
+        Take ratios only within this range of the reference's heat flux, in W/m².
+    columns : dict, optional
+        The headers to read where fluorox would not find them, as ``{"superheat_K": "dT"}``.
+
+    Returns
+    -------
+    PoolBoiling
+        ``curve(fluid)`` gives a `fluorox.boiling.BoilingCurve`. Each of the ``comparisons`` has its
+        ``fluid``, its ``reference``, and the ``ratio`` of `fluorox.boiling.heat_flux_ratio`, which
+        is None where the curves do not overlap.
+
+    Examples
+    --------
+    From 6 to 21 kW/m², NISTIR 7051 finds a mean ratio of 1.24 with 0.5 % of oil:
+
+    >>> from fluorox.study import boiling_from_file, example_folder
+    >>> cubics = example_folder("nistir7051") / "boiling_curves.csv"
+    >>> boiling = boiling_from_file(cubics, between_W_m2=(6e3, 21e3))
+    >>> print(boiling.comparisons[0].ratio.mean.value.round(2))
+    1.24
+    """
     table, options = read_table(path, columns), options or CurveOptions()
     conditions: dict[str, NDArray[Any]] = {
         column.name: table.labels(column)
@@ -90,7 +149,37 @@ def boiling_from_wall(
     reference: str | float | None = None,
     between_W_m2: tuple[float, float] | None = None,
 ) -> PoolBoiling:
-    """The same from thermocouple scans. In its warnings, a row is a scan."""
+    """Boiling curves and their ratios, from thermocouple scans.
+
+    Parameters
+    ----------
+    wall : WallAnalysis
+        From `wall_from_file`, of a table with ``saturation_temperature_K``.
+    options : CurveOptions, optional
+        How to fit the curves.
+    reference : str or float, optional
+        As in `boiling_from_file`.
+    between_W_m2 : (float, float), optional
+        Take ratios only within this range of the reference's heat flux, in W/m².
+
+    Returns
+    -------
+    PoolBoiling
+        As from `boiling_from_file`. In its warnings, a row is a scan. The uncertainty is from the
+        scans' scatter about the curves, without that of the block's conductivity.
+
+    Examples
+    --------
+    The synthetic oil passes 0.8 of the heat flux at any superheat:
+
+    >>> from fluorox.study import boiling_from_wall, example_folder, wall_from_file
+    >>> folder = example_folder("samples")
+    >>> wall = wall_from_file(
+    ...     folder / "wall_logger.csv", 400, positions=folder / "wall_positions.csv", width_mm=100
+    ... )
+    >>> print(boiling_from_wall(wall).comparisons[0].ratio.mean.value.round(2))
+    0.8
+    """
     if wall.superheat is None:
         raise InputError("the scans need a column saturation_temperature_K, for the superheat.")
     flux, warnings = wall.fit.heat_flux.value, Notices()
@@ -108,7 +197,34 @@ def with_correlations(
     roughness_m: float = 1e-6,
     plate_length_m: float | None = None,
 ) -> PoolBoiling:
-    """The result, with what the correlations predict over the pure refrigerant's range."""
+    """Add what the pool boiling correlations predict over the pure refrigerant's range.
+
+    Parameters
+    ----------
+    result : PoolBoiling
+        From `boiling_from_file`. If it has no pure fluid, its first curve gives the range.
+    fluid : Saturation
+        The pure refrigerant, from `fluorox.fluids.saturation`.
+    roughness_m : float, default 1e-6
+        For `fluorox.boiling.cooper`, in m.
+    plate_length_m : float, optional
+        The plate's area over its perimeter, in m. It adds natural convection.
+
+    Returns
+    -------
+    PoolBoiling
+        Its ``overlay.predictions`` have a ``heat_flux`` in W/m² and a ``superheat`` in K, by
+        correlation. ``overlay.boiling_constant`` is Borishanskii and Minchenko's, where there are
+        readings of the pure fluid to fit it to.
+
+    Examples
+    --------
+    >>> from fluorox.fluids import saturation
+    >>> from fluorox.study import boiling_from_file, example_folder, with_correlations
+    >>> boiling = boiling_from_file(example_folder("nistir7051") / "boiling_curves.csv")
+    >>> list(with_correlations(boiling, saturation("R134a", 277.6)).overlay.predictions)
+    ['cooper', 'stephan_abdelsalam', 'borishanskii_minchenko']
+    """
     pure = [item for item in result.curves if not item.fluid.mass_fraction]
     overlay = overlay_for(
         (pure or result.curves)[0].curve,

@@ -47,15 +47,60 @@ def calibration_from_file(
     columns: ColumnNames = None,
     **options: Any,
 ) -> Calibration:
-    """Fit a table of intensity against concentration, mass fraction or jar masses.
+    """Fit a calibration to a table of standards, or to one export of their spectra.
 
-    Mass fractions and masses need `fluids`. With `jar_volume_mL` the masses are used even if the
-    table has mass fractions. A row may name a spectrum's file, which is prepared as `spectrum`
-    says and read at the emission wavelength of `optics`. Other `options` are those of
-    `fluorox.fluorescence.calibrate`.
+    Parameters
+    ----------
+    path : str or Path
+        A table has ``intensity`` (or the name of a ``spectrum`` file) and perhaps ``run``. For a
+        dye it has ``concentration``. For a mixture it has ``temperature_K``, and ``mass_fraction``
+        or else ``lubricant_mass_kg`` and ``refrigerant_mass_kg``.
+    fluids : FluidPair, optional
+        Needed for a mixture.
+    jar_volume_mL : float, optional
+        In mL. With it the masses are used, even if the table has mass fractions.
+    weighted : bool, default False
+        Whether to weight the fit: by ``intensity_sd``, or else by the growth of the scatter.
+    cluster_by_run : bool, default True
+        Whether the readings of one ``run`` share an error.
+    correct_to_K : float, optional
+        First bring each reading to this temperature, in K, by β.
+    beta_per_K : float or Uncertain, optional
+        For `correct_to_K`, in 1/K. The default is the lubricant's.
+    optics : Optics, optional
+        To be recorded. Spectra are read at its emission wavelength.
+    spectrum : SpectrumSettings, optional
+        How to prepare spectra.
+    concentrations : sequence of float or "names", optional
+        For a dye's export, one for each series; NaN leaves one out. By default they are read from
+        the series' names, and ``"names"`` also accepts a number without a unit there.
+    concentration_unit : str, optional
+        Their unit.
+    mass_fractions : sequence of float or "names", optional
+        The same for a mixture's export.
+    temperature_K : float, optional
+        That of all an export's samples, in K.
+    columns : dict, optional
+        The headers to read where fluorox would not find them, as ``{"intensity": "Signal"}``.
+    **options : dict
+        ``model``, ``offset`` and ``drop_outliers``, as in `fluorox.fluorescence.calibrate`.
 
-    The file may also be one export of many spectra. Their `concentrations`, or with `fluids` their
-    `mass_fractions`, are listed or else read from their names, and `temperature_K` is that of all.
+    Returns
+    -------
+    Calibration
+        F = A (1 − 10^(−k c)), which is Eq. 1 of NISTIR 7051.
+
+    Examples
+    --------
+    The report's own jars, for which its Eq. 1 gives 53.3 at 500 kg/m³:
+
+    >>> from fluorox.study import calibration_from_file, example_folder
+    >>> from fluorox.io import load_fluids
+    >>> fluids = load_fluids("R134a", "DE589")
+    >>> jars = example_folder("nistir7051") / "calibration.csv"
+    >>> calibration = calibration_from_file(jars, fluids)
+    >>> print(calibration.intensity(500).value.round(1))
+    53.4
     """
     if beta_per_K is not None and correct_to_K is None:
         raise needs(

@@ -19,7 +19,36 @@ def density_from_file(
     skip_between_C: tuple[float, float] | None = None,
     columns: ColumnNames = None,
 ) -> DensityFit:
-    """Fit a table of temperature and density, or of temperature and mass with `volume_mL`."""
+    """Fit a lubricant's density, as a straight line in temperature, to a pycnometer's table.
+
+    Parameters
+    ----------
+    path : str or Path
+        A table with ``temperature_C``, and ``density_kg_m3`` or the oil's ``mass_g``. Readings of
+        one ``run`` share an error. A header may state another unit.
+    volume_mL : float, optional
+        The pycnometer's, in mL. With it the masses are used, if there are any.
+    volume_u_mL : float, default 0
+        Its standard uncertainty, in mL.
+    skip_between_C : (float, float), optional
+        A range of temperatures to leave out, in °C.
+    columns : dict, optional
+        The headers to read where fluorox would not find them, as ``{"mass_g": "Net weight"}``.
+
+    Returns
+    -------
+    DensityFit
+        As from `fluorox.fluids.fit_density`.
+
+    Examples
+    --------
+    NISTIR 7051 finds a slope of −0.779 kg/(m³ K):
+
+    >>> from fluorox.study import density_from_file, example_folder
+    >>> table = example_folder("nistir7051") / "density.csv"
+    >>> print(density_from_file(table, skip_between_C=(1, 16.4)).line.slope.value.round(3))
+    -0.779
+    """
     if volume_mL is not None:
         require_positive(volume_mL, "the pycnometer's volume")
     elif volume_u_mL:

@@ -69,14 +69,66 @@ def excess_from_file(
     properties: Properties | None = None,
     columns: ColumnNames = None,
 ) -> ExcessAnalysis:
-    """Γ for each row of a table, each mixture's mean, and the dimensionless Γ.
+    """Γ for each row of a table of wall readings, each mixture's mean, and the dimensionless Γ.
 
-    The `_u` arguments are standard uncertainties. That of the mass fraction is shared by the
-    readings of a mixture, and those of the gap and the temperatures by all the readings.
-    `drop_outliers` applies to the dimensionless fit alone. With `bubble-point`, the bulk is at the
-    mixture's bubble point, and the superheat is less by as much as that exceeds saturation.
-    `intensity_scale` is as for `fluorox.excess.excess_layer`, and so are the columns `day` (or
-    `date`, or `run`) and `mixture`.
+    `fluorox.excess.excess_layer` and `fluorox.excess.fit_dimensionless` give the equations.
+
+    Parameters
+    ----------
+    path : str or Path
+        A table with ``mass_fraction``, ``saturation_temperature_K`` and ``superheat_K``; and in
+        each row an ``intensity`` (with ``intensity_sd``), or a ``trace`` file and
+        ``quench_time_s``. The columns ``day`` (or ``date``, or ``run``) and ``mixture`` group the
+        readings.
+    calibration : str, Path or Calibration
+        A calibration, its file, or ``"nistir7051"``.
+    gap_mm : float, optional
+        From the probe to the wall, in mm. The default is the calibration's.
+    gap_u_mm : float, default 0
+        Its standard uncertainty, in mm, which all readings share.
+    mass_fraction_u : float, default 0
+        A standard uncertainty that the readings of a mixture share.
+    temperature_u_K, superheat_u_K : float, default 0
+        Standard uncertainties, in K, that all readings share.
+    beta_per_K : float or Uncertain, optional
+        In 1/K. The default is the lubricant's.
+    absorption : Absorbance, float or Uncertain, optional
+        A measured absorbance, or I_oe/I_ob itself. The default is the lubricant's absorbance, or
+        else 10^(−k c).
+    optics : Optics, optional
+        How the readings were taken. They are refused if that is not as calibrated.
+    quench_model : {"auto", "constant", "linear", "decay"}, default "auto"
+        For the traces, as in `fluorox.fluorescence.extrapolate_quench`.
+    bulk_temperature : {"saturation", "bubble-point"}, default "saturation"
+        With ``bubble-point`` the bulk is at the mixture's, and the superheat is less by as much as
+        that exceeds saturation.
+    intensity_scale : {"reference", "fixed"}, optional
+        ``reference``, the default, if a jar at the test temperature set the scale; ``fixed`` for
+        raw counts.
+    equation : {4, 5}, default 5
+        Of the dimensionless Γ.
+    fit_exponents, drop_outliers : bool, default False
+        For the dimensionless fit alone.
+    properties : dict, optional
+        The refrigerant's, in SI units, as `fluorox.fluids.refrigerant` takes them.
+    columns : dict, optional
+        The headers to read where fluorox would not find them, as ``{"intensity": "Signal"}``.
+
+    Returns
+    -------
+    ExcessAnalysis
+        The ``layer``, a `fluorox.excess.ExcessLayer`; the ``dimensionless`` fit, or None with a
+        warning; and the ``traces``, each with its ``row`` and its ``quench``.
+
+    Examples
+    --------
+    >>> from fluorox.study import example_folder, excess_from_file
+    >>> readings = example_folder("nistir7051") / "excess_readings.csv"
+    >>> excess = excess_from_file(readings, "nistir7051", gap_u_mm=0.02)
+    >>> print(f"{excess.layer.gamma.value[0]:.3f} kg/m²")
+    0.042 kg/m²
+    >>> [mixture.mass_fraction for mixture in excess.layer.mixtures]
+    [0.005, 0.0098, 0.0196]
     """
     calibration = load_calibration(calibration)
     if properties and calibration.fluids:

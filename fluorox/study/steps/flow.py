@@ -36,10 +36,47 @@ def flow_from_file(
     reference_fluid: str | Refrigerant | None = None,
     columns: ColumnNames = None,
 ) -> FlowReduction:
-    """Reduce a log with a row a steady run.
+    """Reduce a flow boiling rig's log, with a row a steady run.
 
-    The runs get enhancement and penalty factors over those in `reference`, a log from the same
-    rig, or else over the oil-free runs among them.
+    The runs get enhancement and penalty factors over those of `reference`, or else over the
+    oil-free runs among them.
+
+    Parameters
+    ----------
+    path : str or Path
+        A table with ``mass_flow_kg_s`` or ``volume_flow_L_min``, ``preheater_temperature_C``,
+        ``preheater_power_W``, ``power_W``, ``pressure_kPa``, one or more ``wall_temperature_C``,
+        and perhaps ``pressure_drop_kPa`` and ``oil_fraction``. A header may state another unit.
+    fluid : str or Refrigerant
+        The refrigerant.
+    rig : Rig
+        The tube, and the instruments' errors.
+    oil_fraction : float, optional
+        The oil's share of the mass flow in all runs of `path`, in place of a column.
+    oil : Oil, optional
+        Its properties.
+    reference : str or Path, optional
+        Another log from the same rig.
+    reference_fluid : str or Refrigerant, optional
+        Its refrigerant, if that is not `fluid`.
+    columns : dict, optional
+        The headers to read where fluorox would not find them, as ``{"power_W": "Heater"}``.
+
+    Returns
+    -------
+    FlowReduction
+        As from `fluorox.boiling.reduce_flow` and `fluorox.boiling.with_factors`.
+
+    Examples
+    --------
+    The synthetic oil raises the coefficient by 10 % and the friction by 30 %:
+
+    >>> import numpy as np
+    >>> from fluorox.boiling import Rig
+    >>> from fluorox.study import example_folder, flow_from_file
+    >>> runs = flow_from_file(example_folder("samples") / "flow_rig.csv", "R410A", Rig(0.008, 1.0))
+    >>> print(np.nanmedian([runs.enhancement.value, runs.penalty.value], axis=1).round(1))
+    [1.1 1.3]
     """
     if reference is None and reference_fluid is not None:
         raise needs("the reference fluid needs its runs too. Give their file.", "reference")
@@ -73,9 +110,44 @@ def flow_ranking_from_file(
     properties: Mapping[str, float] | None = None,
     columns: ColumnNames = None,
 ) -> FlowRanking:
-    """Rank the correlations against a table of measurements, such as a reduction's own.
+    """Rank the flow boiling correlations against a table of measurements.
 
-    A diameter, temperature or oil fraction that all rows share may be given in place of a column.
+    Parameters
+    ----------
+    path : str or Path
+        A table, such as a reduction's own, with ``mass_flux_kg_m2_s``, ``heat_flux_W_m2``,
+        ``quality``, and ``heat_transfer_coefficient_W_m2_K`` or
+        ``frictional_pressure_gradient_Pa_m`` or both.
+    fluid : str, Refrigerant or None
+        None if `properties` has all that is needed.
+    diameter_m : float, optional
+        In m, in place of a column.
+    temperature_K : float, optional
+        That of saturation, in K, in place of a column of it or of the pressure.
+    oil_fraction : float, optional
+        The oil's share of the mass at the inlet, in place of a column.
+    oil : Oil, optional
+        Its properties.
+    kandlikar_factor : float, optional
+        As in `fluorox.boiling.tube_flow`.
+    properties : dict, optional
+        Numbers in SI units, as `fluorox.fluids.saturation` takes them.
+    columns : dict, optional
+        The headers to read where fluorox would not find them, as ``{"quality": "x mean"}``.
+
+    Returns
+    -------
+    FlowRanking
+        As from `fluorox.boiling.rank_correlations`.
+
+    Examples
+    --------
+    The synthetic measurements were made from McJimsey's correlations:
+
+    >>> from fluorox.study import example_folder, flow_ranking_from_file
+    >>> table = example_folder("samples") / "flow_measured.csv"
+    >>> flow_ranking_from_file(table, "R410A", diameter_m=0.008).heat_transfer.scores[0].method
+    'mcjimsey'
     """
     fluid = None if fluid is None else refrigerant(fluid)
     table = read_table(path, columns)

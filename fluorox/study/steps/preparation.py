@@ -26,7 +26,39 @@ _FILES = ("blank_file", "inner_filter_file", "filter_file")
 
 
 class SpectrumSettings(Settings):
-    """The steps, in the order that they are taken. A series is given by name or number from 1."""
+    """How spectra are prepared and read. The steps are taken in this order.
+
+    A series is given by its name, or its number from 1. A file's name is a string, not a Path.
+
+    Parameters
+    ----------
+    series : str or int, optional
+        Which to take, of a file that has several.
+    blank_file : str, optional
+        A blank to subtract.
+    blank_series : str or int, optional
+        Its series.
+    baseline_nm : sequence of (float, float), optional
+        Windows without signal, in nm. One gives a level to subtract, and several a line.
+    inner_filter_file : str, optional
+        The sample's absorbance, for `fluorox.fluorescence.correct_inner_filter`.
+    cell_mm, absorbance_path_mm : float, default 10
+        For that: the width of the fluorescence cell, and the path of the absorbance, in mm.
+    bandwidth_nm : float, optional
+        Read the mean over a band of this full width, in nm.
+    filter_file : str, optional
+        Or read through a real filter, whose curve this file has.
+    filter_series : str or int, optional
+        Its series.
+
+    Examples
+    --------
+    >>> from fluorox.study import SpectrumSettings, example_folder, spectrum_from_file
+    >>> settings = SpectrumSettings(series="std 8", baseline_nm=[(580, 600)], bandwidth_nm=10)
+    >>> scans = example_folder("samples") / "synthetic_scans.csv"
+    >>> print(spectrum_from_file(scans, settings, wavelength_nm=467).intensity.value.round())
+    104.0
+    """
 
     series: int | str | None = None
     blank_file: str | None = None

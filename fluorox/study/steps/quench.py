@@ -109,11 +109,39 @@ def quench_from_file(
     end_time_s: float | None = None,
     columns: ColumnNames = None,
 ) -> Quench:
-    """Extrapolate an instrument's trace, or a table of time and intensity, back to the quench.
+    """Extrapolate a trace in a file back to the moment that boiling was stopped.
 
-    Clock times are counted from the first row. The quench's time is too, unless it is a
-    `time_of_day`, in seconds since midnight, or lies beyond the trace and can only be one.
-    `end_time_s`, on the same clock, is where the calm part ends; it is found if not given.
+    Parameters
+    ----------
+    path : str or Path
+        An instrument's trace, or a table with ``time_s`` and ``intensity``. Clock times are counted
+        from the first row.
+    quench_time_s : float or Uncertain
+        On the trace's clock, in s. Beyond a trace of clock times, it can only be a time of day.
+    model : {"auto", "constant", "linear", "decay"}, default "auto"
+        As in `fluorox.fluorescence.extrapolate_quench`, which gives the method.
+    series : str or int, optional
+        Which trace of an instrument's file, by name or number from 1.
+    time_of_day : bool, default False
+        Whether the times given are seconds since midnight, for a trace of clock times.
+    end_time_s : float, optional
+        Where the calm part ends, on the same clock as the quench. By default it is found.
+    columns : dict, optional
+        The headers to read where fluorox would not find them, as ``{"intensity": "Signal"}``.
+
+    Returns
+    -------
+    Quench
+        With the ``intensity`` at the quench.
+
+    Examples
+    --------
+    A synthetic trace, which begins with two late bubbles:
+
+    >>> from fluorox.study import example_folder, quench_from_file
+    >>> quench = quench_from_file(example_folder("synthetic") / "traces/quench_03.csv", 0)
+    >>> print(quench.model, (~quench.used).sum())
+    decay 2
     """
     return read_trace(path, series, columns).quench(
         quench_time_s, model=model, end_time_s=end_time_s, time_of_day=time_of_day
@@ -129,7 +157,38 @@ def quenches_from_file(
     series: str | int | None = None,
     columns: ColumnNames = None,
 ) -> QuenchLog:
-    """Every quench in a logger's file, each put `clearing_s` before its first clear sample."""
+    """Find every quench in a logger's file, and extrapolate each.
+
+    Parameters
+    ----------
+    path : str or Path
+        An instrument's trace, or a table with ``time_s`` and ``intensity``.
+    clearing_s : float, optional
+        From the quench to the first clear sample, in s. Without it there is a warning.
+    model : {"auto", "constant", "linear", "decay"}, default "auto"
+        As in `fluorox.fluorescence.extrapolate_quench`.
+    series : str or int, optional
+        Which trace of an instrument's file, by name or number from 1.
+    columns : dict, optional
+        The headers to read where fluorox would not find them, as ``{"intensity": "Signal"}``.
+
+    Returns
+    -------
+    QuenchLog
+        As from `fluorox.fluorescence.find_quenches`.
+
+    Examples
+    --------
+    A synthetic log that is calm from 40 to 70 s and from 110 to 140 s:
+
+    >>> import numpy as np
+    >>> from fluorox.study import quenches_from_file
+    >>> time = np.arange(0, 170, 0.25)
+    >>> trace = np.random.default_rng(0).normal(5, np.where(time % 70 >= 40, 0.01, 1.0))
+    >>> np.savetxt("log.csv", np.c_[time, trace], "%g", ",", header="time_s,intensity", comments="")
+    >>> [round(q.quench_time) for q in quenches_from_file("log.csv", clearing_s=1).quenches]
+    [39, 109]
+    """
     trace = read_trace(path, series, columns)
     with naming(path):
         log = find_quenches(trace.time, trace.intensity, clearing_s=clearing_s, model=model)

@@ -63,7 +63,41 @@ def spectrum_from_file(
     prominence: float = 0.05,
     columns: ColumnNames = None,
 ) -> SpectrumAnalysis:
-    """One series of a file, prepared, with its peaks and its value at a wavelength or in a band."""
+    """One spectrum of a file, prepared, with its peaks and its value at a wavelength.
+
+    Parameters
+    ----------
+    path : str or Path
+        Any file that `fluorox.io.read_spectra` reads.
+    spectrum : SpectrumSettings, optional
+        Which series, and how to prepare and read it.
+    wavelength_nm : float, optional
+        Where to read it, in nm.
+    excitation_nm : float, optional
+        In nm. It picks a scan of a matrix, or states what the file does not.
+    as_absorbance : bool, default False
+        Whether to turn a transmittance into absorbance first.
+    prominence : float, default 0.05
+        As in `fluorox.fluorescence.find_peaks`.
+    columns : dict, optional
+        The headers to read where fluorox would not find them, as ``{"wavelength_nm": "WL"}``.
+
+    Returns
+    -------
+    SpectrumAnalysis
+        The ``raw`` and the ``prepared`` spectrum, its ``peaks``, and the ``intensity``, which is
+        None without a wavelength or a filter.
+
+    Examples
+    --------
+    This synthetic standard reads 106 at 467 nm. Its highest peak is the solvent's Raman line:
+
+    >>> from fluorox.study import SpectrumSettings, example_folder, spectrum_from_file
+    >>> scans = example_folder("samples") / "synthetic_scans.csv"
+    >>> result = spectrum_from_file(scans, SpectrumSettings(series="std 8"), wavelength_nm=467)
+    >>> print(result.intensity.value.round(), result.peaks[0].wavelength_nm.value.round())
+    106.0 447.0
+    """
     steps = Preparation(spectrum)
     settings = steps.settings
     raw = read_spectra(path, columns).pick(settings.series, excitation_nm=excitation_nm)
@@ -87,7 +121,35 @@ def intensity_from_file(
     series: str | int | None = None,
     excitation_nm: float | None = None,
 ) -> Uncertain:
-    """A spectrum's intensity at a wavelength or in a band centred on it; or the mean of a trace."""
+    r"""One intensity from an instrument's file: a spectrum's at a wavelength, or a trace's mean.
+
+    Parameters
+    ----------
+    path : str or Path
+        Any file that `fluorox.io.read_spectra` reads.
+    wavelength_nm : float, optional
+        The emission wavelength, in nm. A spectrum needs it.
+    bandwidth_nm : float, optional
+        Take the mean over a band of this full width, in nm.
+    series : str or int, optional
+        Which to read, by name or number from 1.
+    excitation_nm : float, optional
+        In nm. It picks a scan of a matrix, and a file that states another is refused.
+
+    Returns
+    -------
+    Uncertain
+        In the file's unit, with the uncertainty that its noise gives. Doubts about the file are
+        issued as `fluorox.RangeWarning`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from fluorox.study import intensity_from_file
+    >>> size = Path("scan.csv").write_text("wavelength_nm,intensity\n460,40\n470,60\n480,40\n")
+    >>> print(intensity_from_file("scan.csv", wavelength_nm=467).value.round(1))
+    54.0
+    """
     scan = spectra_for(known.INTENSITY, path, None).pick(series, excitation_nm=excitation_nm)
     for warning in scan.warnings:
         warn(warning)
@@ -121,10 +183,37 @@ def wavelengths_from_files(
     columns: ColumnNames = None,
     **options: Any,
 ) -> WavelengthChoice:
-    """The best pair of wavelengths in a matrix or in scans. `options` go to `best_wavelengths`.
+    """The best pair of excitation and emission wavelengths, from a matrix or from scans.
 
-    For scans that do not state their fixed wavelength, give `emission_nm`, or `excitation_nm`: one
-    for each emission scan in order, or the first and the last of an even series.
+    Parameters
+    ----------
+    paths : sequence of str or Path
+        Files of one sample. Every series in them is used.
+    spectrum : SpectrumSettings, optional
+        How to prepare each scan.
+    excitation_nm : sequence of float, optional
+        For emission scans that do not state theirs, in nm: one for each in order, or the first and
+        the last of an even series.
+    emission_nm : float, optional
+        For an excitation scan that does not state it, in nm.
+    columns : dict, optional
+        As in `fluorox.io.read_spectra`.
+    **options : dict
+        Those of `fluorox.fluorescence.best_wavelengths`, which gives the method.
+
+    Returns
+    -------
+    WavelengthChoice
+        ``excitation_nm``, ``emission_nm`` and the ``intensity`` there.
+
+    Examples
+    --------
+    The synthetic dye is brightest at 394 and 467 nm, and the matrix has steps of 10 and 4 nm:
+
+    >>> from fluorox.study import example_folder, wavelengths_from_files
+    >>> best = wavelengths_from_files([example_folder("samples") / "synthetic_matrix.txt"])
+    >>> print(best.excitation_nm.value, best.emission_nm.value)
+    390.0 468.0
     """
     scans = []
     for path in paths:

@@ -33,7 +33,41 @@ def concentration_from_readings(
     optics: Optics | None = None,
     properties: Properties | None = None,
 ) -> Concentration:
-    """One sample's concentration, from its repeated readings or from an instrument's `file`."""
+    """One sample's concentration, from its repeated readings or from an instrument's file.
+
+    Parameters
+    ----------
+    calibration : str, Path or Calibration
+        A calibration, its file, or ``"nistir7051"``.
+    intensity : sequence of float, optional
+        Readings of the one sample, which are averaged.
+    file : str or Path, optional
+        In their place, a spectrum or a trace. It is read at the calibration's wavelengths.
+    series : str or int, optional
+        Which of that file, by name or number from 1.
+    temperature_K : float, optional
+        The sample's, in K, if it is not the calibration's.
+    beta_per_K : float or Uncertain, optional
+        For `temperature_K`, in 1/K. The default is the lubricant's.
+    optics : Optics, optional
+        How the sample was read. It is refused if that is not as calibrated.
+    properties : dict, optional
+        The refrigerant's, in SI units, as `fluorox.fluids.refrigerant` takes them.
+
+    Returns
+    -------
+    Concentration
+        As from `fluorox.fluorescence.concentration_from_intensity`, which gives the equation.
+
+    Examples
+    --------
+    Eq. 1 of NISTIR 7051 gives 53.3 at 500 kg/m³:
+
+    >>> from fluorox.study import concentration_from_readings
+    >>> sample = concentration_from_readings("nistir7051", [53.1, 53.3, 53.5])
+    >>> print(f"{sample.concentration.value:.0f} kg/m³")
+    500 kg/m³
+    """
     if bool(len(intensity)) == (file is not None):
         remedy = [Setting("intensity"), Setting("file")]
         raise InputError("give the sample's reading, as a number or as a file.", remedy=remedy)
@@ -72,7 +106,39 @@ def oil_fraction_from_meter(
     *,
     refrigerant_density_kg_m3: Quantity | None = None,
 ) -> OilFraction:
-    """As `oil_fraction_from_density`, for a lubricant's record or its kg/m³ at 15 °C."""
+    """The oil fraction from a density meter, for a lubricant's record or its data sheet.
+
+    Parameters
+    ----------
+    refrigerant : str or Refrigerant
+        The refrigerant.
+    density_kg_m3 : array_like or Uncertain
+        What the meter reads, in kg/m³.
+    temperature_K : array_like or Uncertain
+        In the meter, in K.
+    pressure_Pa : array_like or Uncertain
+        In the meter, absolute, in Pa.
+    oil : Lubricant, float or Uncertain
+        The lubricant, or its density at 15 °C, in kg/m³.
+    refrigerant_density_kg_m3 : array_like or Uncertain, optional
+        Replaces CoolProp's saturated liquid, as when the meter was calibrated on the pure fluid.
+
+    Returns
+    -------
+    OilFraction
+        As from `fluorox.fluids.oil_fraction_from_density`, which gives the equation.
+
+    Examples
+    --------
+    Thome's worked example, with its own density of the refrigerant, gives 0.0117:
+
+    >>> from fluorox.study import oil_fraction_from_meter
+    >>> found = oil_fraction_from_meter(
+    ...     "R134a", 1270, 273.15, 293e3, oil=900, refrigerant_density_kg_m3=1276
+    ... )
+    >>> print(found.oil_fraction.value.round(4))
+    0.0117
+    """
     if isinstance(oil, Lubricant):
         doubts = oil.range_warnings(as_uncertain(temperature_K).value)
         density = oil.density(temperature_K)

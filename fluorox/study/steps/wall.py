@@ -67,10 +67,41 @@ def wall_from_file(
     temperature_unit: str | None = None,
     columns: ColumnNames = None,
 ) -> WallAnalysis:
-    """Fit a table with a row a reading or, with a file of `positions`, a row a scan.
+    """Heat flux and wall temperature for each scan of a table of thermocouple readings.
 
-    The conductivity is a number, or a file of it against temperature. `temperature_unit` is for
-    thermocouples whose headers state none.
+    Parameters
+    ----------
+    path : str or Path
+        A table with a row a reading: ``x_mm``, ``y_mm``, ``temperature_K`` and perhaps ``scan``.
+        With `positions`, a table with a row a scan and a column a thermocouple.
+    conductivity_W_m_K : float, str, Path or Conductivity
+        The block's, in W/(m K), or a table of it against temperature.
+    positions : str or Path, optional
+        A table with ``thermocouple``, ``x_mm`` and ``y_mm``. x is the depth below the surface, and
+        y runs along it from its centre.
+    conductivity_u_percent : float, default 0
+        The conductivity's standard uncertainty, in percent.
+    width_mm : float, optional
+        The surface's width, in mm. The default is the thermocouples' reach.
+    temperature_unit : {"K", "C", "F"}, optional
+        For thermocouples whose headers state none.
+    columns : dict, optional
+        The headers to read where fluorox would not find them, as ``{"x_mm": "Hole"}``.
+
+    Returns
+    -------
+    WallAnalysis
+        The ``fit`` of `fluorox.boiling.fit_wall`, which gives the method; the ``superheat`` in K,
+        if the table has ``saturation_temperature_K``; and each scan's other ``conditions``.
+
+    Examples
+    --------
+    The synthetic scans were made with 80, 50 and 20 kW/m²:
+
+    >>> from fluorox.study import example_folder, wall_from_file
+    >>> wall = wall_from_file(example_folder("samples") / "wall_long.csv", 400, width_mm=100)
+    >>> print((wall.fit.heat_flux.value / 1e3).round())
+    [80. 50. 20.]
     """
     conductivity = _conductivity(conductivity_W_m_K)
     dimension = units.TEMPERATURE
