@@ -6,8 +6,10 @@ from enum import StrEnum
 from pathlib import Path
 
 from fluorox.core.errors import InputError
+from fluorox.io.unpacking import require_bounded
 
 _SAMPLE = 1 << 16
+_HEADER_MB = 20
 _STATED = re.compile(rb'"format"\s*:\s*"(fluorox [a-z ]+)"')
 _OWN_SPECTRA = re.compile(rb"(EM/EX|(wavelength|time) \([^()]*\)),[^\n]*\r\n")
 _UNDATED = b"\0\0\x21\0"  # in a zip; ImageJ dates what it saves, and fluorox does not
@@ -78,8 +80,10 @@ def _zip_kind(path: Path, head: bytes) -> Kind:
     try:
         with zipfile.ZipFile(path) as archive:
             first, *_ = names = archive.namelist()
-            if first == "model.json" and (stated := _STATED.search(archive.open(first).read(4096))):
-                return _STORED.get(stated[1].decode(), Kind.FOREIGN)
+            if first == "model.json":
+                require_bounded([archive.getinfo(first)], _HEADER_MB, "")
+                if stated := _STATED.search(archive.open(first).read(4096)):
+                    return _STORED.get(stated[1].decode(), Kind.FOREIGN)
     except Exception:  # damage surfaces as any error of zipfile or zlib
         return Kind.FOREIGN
     if first.endswith(".roi"):

@@ -1,25 +1,23 @@
 """The description of an OME-TIFF, by the OME-XML schema of 2016."""
 
-from xml.etree import ElementTree
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
 
 from fluorox.core.errors import Damaged, InputError
 from fluorox.core.notices import Setting
 from fluorox.io.films.stack_layout import METRES, SECONDS, Layout
+from fluorox.io.unpacking import parse_xml
 from fluorox.stats.arrays import FloatArray, IntArray
 
 
 def ome_layout(description: str, name: str, listed: int, channel: int | None) -> Layout:
     """`name` is the file's own, and `listed` the number of its pages."""
     try:
-        if "<!DOCTYPE" in description:  # its entities could fill the memory
-            raise ValueError("it has a document type")
-        return _layout(ElementTree.fromstring(description), name, listed, channel)
+        return _layout(parse_xml(description), name, listed, channel)
     except InputError:
         raise
-    except (ElementTree.ParseError, ValueError, KeyError, IndexError) as error:
+    except (ParseError, ValueError, KeyError, IndexError) as error:
         raise Damaged(
             f"its OME description cannot be read ({error}), so its channels cannot be told from "
             "its frames. Export it again."

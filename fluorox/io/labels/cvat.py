@@ -1,22 +1,19 @@
 """CVAT's XML 1.1, for images and for video."""
 
 import math
-from xml.etree import ElementTree
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, ParseError
 
 from fluorox.core.errors import InputError
 from fluorox.io.labels import shapes
 from fluorox.io.labels.gathering import Gathering, Sheet, at
+from fluorox.io.unpacking import parse_xml
 
 
 def read(text: str, found: Gathering) -> None:
     path = found.path
-    # Entities are how a small XML file expands without bound, and CVAT writes none.
-    if "<!DOCTYPE" in text:
-        raise InputError(f"{path} has a DOCTYPE, which CVAT does not write. Export it again.")
     try:
-        root = ElementTree.fromstring(text)
-    except ElementTree.ParseError as error:
+        root = parse_xml(text)
+    except ParseError as error:
         raise InputError(f"{path} is damaged or cut short ({error}). Export it again.") from None
     if root.tag != "annotations":
         raise InputError(f"{path} is not CVAT's XML. Export the labels as CVAT 1.1 or as COCO.")

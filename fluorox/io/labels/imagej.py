@@ -16,10 +16,12 @@ import numpy as np
 from roifile import ROI_SUBTYPE, ROI_TYPE, ImagejRoi
 
 from fluorox.core.errors import InputError
+from fluorox.io.files import naming
 from fluorox.io.images import decoding
 from fluorox.io.labels import shapes
 from fluorox.io.labels.gathering import LABEL_LIMIT, Gathering, Sheet, at
 from fluorox.io.labels.labelled import LabelledImage
+from fluorox.io.unpacking import Archive, require_bounded
 
 SIGNATURE = b"Iout"
 _UNPACKED_MB = 500
@@ -51,7 +53,7 @@ def _rois(content: bytes, found: Gathering) -> Iterator[tuple[str, ImagejRoi]]:
     if content.startswith(SIGNATURE):
         yield str(path), ImagejRoi.frombytes(content)
         return
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+    with Archive(io.BytesIO(content)) as archive:
         files = [
             entry
             for entry in archive.infolist()
@@ -60,19 +62,15 @@ def _rois(content: bytes, found: Gathering) -> Iterator[tuple[str, ImagejRoi]]:
         entries = [entry for entry in files if entry.filename.lower().endswith(".roi")]
         if not entries:
             raise InputError(f"{path} holds no ImageJ ROIs. Unpack it, and name the labels in it.")
-        if len(entries) > LABEL_LIMIT or sum(e.file_size for e in entries) > _UNPACKED_MB * 1e6:
-            raise InputError(
-                f"{path} unpacks to more than the limit of {LABEL_LIMIT:,} ROIs or "
-                f"{_UNPACKED_MB} MB. Split it."
-            )
-        # Only deflate can be stopped at the size that the entry states.
-        if any(e.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for e in entries):
-            raise InputError(f"{path} is not packed as ImageJ packs it. Save it from ImageJ.")
+        if len(entries) > LABEL_LIMIT:
+            raise InputError(f"{path} has more than the limit of {LABEL_LIMIT:,} ROIs. Split it.")
+        with naming(path):
+            require_bounded(entries, _UNPACKED_MB, "Split it.")
         found.counts["files left out for not being ROIs"] += len(files) - len(entries)
         for entry in entries:
             place = f"{path}, {entry.filename}"
-            with archive.open(entry) as stream, at(place):
-                roi = ImagejRoi.frombytes(stream.read(entry.file_size))
+            with at(place):
+                roi = ImagejRoi.frombytes(archive.read(entry))
             yield place, roi
 
 

@@ -15,8 +15,9 @@ from fluorox import __version__
 from fluorox.core.errors import Damaged, InputError
 from fluorox.film.network.layers import weight_shapes
 from fluorox.film.network.model import DetectorModel
-from fluorox.io.files import PathLike, read_bytes
+from fluorox.io.files import PathLike, naming, read_bytes
 from fluorox.io.toml_files import check_version
+from fluorox.io.unpacking import Archive, require_bounded
 
 FORMAT = "fluorox detector model"
 FORMAT_VERSION = 1
@@ -68,12 +69,14 @@ def load_model(path: PathLike) -> DetectorModel:
     path, content = Path(path), read_bytes(path, _LIMIT_MB)
     damaged = f"{path} is damaged, or is not a {FORMAT}. Use another copy, or teach it again."
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            header = json.loads(_member(archive, _HEADER))
+        with Archive(io.BytesIO(content)) as archive:
+            with naming(path):
+                require_bounded(archive.infolist(), _LIMIT_MB, "Check that it is the right file.")
+            header = json.loads(archive.read(_HEADER))
             if header["format"] != FORMAT:
                 raise Damaged(damaged)
             check_version(header["format_version"], FORMAT_VERSION, path)
-            numbers = np.frombuffer(_member(archive, _WEIGHTS), "<f4").astype(np.float32)
+            numbers = np.frombuffer(archive.read(_WEIGHTS), "<f4").astype(np.float32)
         shapes = weight_shapes()
         parts = np.split(numbers, np.cumsum([math.prod(shape) for shape in shapes.values()])[:-1])
         weights = {
@@ -96,11 +99,3 @@ def load_model(path: PathLike) -> DetectorModel:
     ):
         raise Damaged(damaged) from None
     return model
-
-
-def _member(archive: zipfile.ZipFile, name: str) -> bytes:
-    # Only these can be stopped before they expand without bound.
-    if archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise ValueError(name)
-    with archive.open(name) as stream:
-        return stream.read(_LIMIT_MB * 10**6)

@@ -3,7 +3,6 @@
 import csv
 import io
 import warnings
-import zipfile
 from itertools import islice
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from fluorox.io.files import naming
 from fluorox.io.tables.numerals import is_value
 from fluorox.io.tables.sheets import ods, xls, xlsx
 from fluorox.io.tables.sheets.sheet import Sheet
+from fluorox.io.unpacking import Archive, require_bounded
 from fluorox.stats.arrays import in_words
 
 UNPACKED_LIMIT_MB = 500
@@ -53,14 +53,8 @@ def sheet_text(content: bytes, path: Path, sheet: str | None) -> tuple[str, list
 def _sheets(content: bytes) -> list[Sheet]:
     if xls.recognises(content):
         return xls.sheets(content)
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        # zipfile gives no more of a member than its stated size.
-        unpacked_mb = sum(member.file_size for member in archive.infolist()) / 1e6
-        if unpacked_mb > UNPACKED_LIMIT_MB:
-            raise OverLimit(
-                f"it unpacks to {unpacked_mb:,.0f} MB, and the limit is {UNPACKED_LIMIT_MB} MB. "
-                "Save the sheet as CSV."
-            )
+    with Archive(io.BytesIO(content)) as archive:
+        require_bounded(archive.infolist(), UNPACKED_LIMIT_MB, "Save the sheet as CSV.")
         return ods.sheets(archive, CELL_LIMIT) if ods.recognises(archive) else xlsx.sheets(content)
 
 

@@ -2,17 +2,17 @@
 
 import io
 import re
-import zipfile
-from xml.etree.ElementTree import Element, ParseError, fromstring
+from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
 
-from fluorox.core.errors import InputError, OverLimit
+from fluorox.core.errors import InputError
 from fluorox.fluorescence.spectra.spectrum import Spectrum
 from fluorox.io.instruments.export import number_in
 from fluorox.io.instruments.layouts import series
 from fluorox.io.instruments.native.binary import Binary, damaged, reads
 from fluorox.io.instruments.titles import kind_of
+from fluorox.io.unpacking import Archive, parse_xml, require_bounded
 
 UNPACKED_LIMIT_MB = 20
 _MEMBER = re.compile(r"(.*/)?ps_[^/]*\.xml")
@@ -47,18 +47,10 @@ def read(file: Binary) -> list[Spectrum]:
 
 def _documents(content: bytes) -> list[bytes]:
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        with Archive(io.BytesIO(content)) as archive:
             members = [one for one in archive.infolist() if _MEMBER.fullmatch(one.filename)]
-            if sum(member.file_size for member in members) > UNPACKED_LIMIT_MB * 1e6:
-                raise OverLimit(
-                    f"it unpacks to over the limit of {UNPACKED_LIMIT_MB} MB. Export it as text."
-                )
-            # Only these two methods are unpacked a piece at a time.
-            if any(
-                m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members
-            ):
-                raise zipfile.BadZipFile
-            return [archive.open(member).read(member.file_size + 1) for member in members]
+            require_bounded(members, UNPACKED_LIMIT_MB, "Export it as text.")
+            return [archive.read(member) for member in members]
     except InputError:
         raise
     except Exception:  # damage surfaces as any error of zipfile or zlib
@@ -67,12 +59,10 @@ def _documents(content: bytes) -> list[bytes]:
 
 def _parsed(document: bytes) -> Element:
     text = _FORBIDDEN.sub("", document.removeprefix(b"\xef\xbb\xbf").decode("latin-1"))
-    if "<!DOCTYPE" in text:  # the only way for XML to expand
-        raise damaged("its XML has declarations that SpectraSuite never writes")
     try:
-        return fromstring(text)
-    except (ParseError, ValueError):
-        raise damaged("its XML cannot be read") from None
+        return parse_xml(text)
+    except (ParseError, ValueError) as error:
+        raise damaged(f"its XML cannot be read ({error})") from None
 
 
 def _spectrum(file: Binary, root: Element) -> Spectrum:

@@ -5,12 +5,17 @@ from functools import partial
 from typing import Any
 
 from fluorox.io.tables.sheets.sheet import Rows, Sheet, written
+from fluorox.io.unpacking import Archive
 
 
 def sheets(content: bytes) -> list[Sheet]:
-    import openpyxl
+    from openpyxl.reader.excel import ExcelReader
 
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    # The steps of `load_workbook`, but with a zip whose members cannot outgrow their stated size.
+    reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=True)
+    reader.archive = Archive(io.BytesIO(content))
+    reader.read()
+    book = reader.wb
     return [Sheet(s.title, s.sheet_state == "visible", partial(_rows, s)) for s in book.worksheets]
 
 
