@@ -203,7 +203,7 @@ class Session:
             if file is not None:
                 from fluorox.study.steps.spectra import intensity_from_file
 
-                in_file["wavelength_nm"] = self._wavelength(in_file.get("wavelength_nm"))
+                in_file |= self._band(in_file.get("wavelength_nm"), in_file.get("bandwidth_nm"))
                 intensity = float(
                     intensity_from_file(
                         file, excitation_nm=self.settings.optics.excitation_nm, **in_file
@@ -320,9 +320,14 @@ class Session:
             save_calibration(state.calibration, out)
         return state
 
-    def _wavelength(self, given_nm: float | None) -> float | None:
-        self.settings.optics.require_match(Optics(emission_nm=given_nm))
-        return given_nm or self.settings.optics.emission_nm
+    def _band(self, wavelength_nm: float | None, bandwidth_nm: float | None) -> dict[str, Any]:
+        """Where to read a file: as the log's optics say, which what is given must match."""
+        optics = self.settings.optics
+        optics.require_match(Optics(emission_nm=wavelength_nm, bandwidth_nm=bandwidth_nm))
+        return {
+            "wavelength_nm": wavelength_nm or optics.emission_nm,
+            "bandwidth_nm": optics.bandwidth_nm if bandwidth_nm is None else bandwidth_nm,
+        }
 
     def _append(self, make: Callable[[Log], list[Entry]]) -> Log:
         def checked(log: Log) -> list[Entry]:

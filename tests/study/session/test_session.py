@@ -249,6 +249,14 @@ def test_an_intensity_is_taken_from_a_spectrum(tmp_path, write, cli):
     assert found["value"] == approx(-np.log10(1 - 134 / 518) / 9.43e-5)
 
 
+def test_a_spectrum_is_read_over_the_band_that_the_log_records(tmp_path, write):
+    session = Session.new(tmp_path / "dye.h5", optics=Optics(emission_nm=470, bandwidth_nm=20))
+    triangle = write("scan.csv", "wavelength_nm,intensity\n460,40\n470,60\n480,40\n")
+    assert session.add(file=triangle, concentration=1).state.log.entries[0].intensity == approx(50)
+    with pytest.raises(InputError, match="bandwidth is 10 nm"):
+        session.add(file=triangle, concentration=1, bandwidth_nm=10)
+
+
 def test_no_output_replaces_the_log_or_undoes_an_entry(dye, cli, tmp_path):
     before = dye.path.read_bytes()
     for command in (("finish", "--out"), ("finish", "--certificate"), ("show", "--csv")):
