@@ -92,7 +92,7 @@ def jar_composition(
     else:
         raise needs(
             "part of the refrigerant in a jar is vapour, so masses alone do not give the liquid's "
-            "composition. Give the jar's volume  or a vapor_quality column.",
+            "composition. Give the jar's volume or a vapor_quality column.",
             "jar_volume_mL",
         )
     refuse(

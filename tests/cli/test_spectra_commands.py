@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from fluorox import InputError
 from fluorox.io.spectra import read_spectra
-from fluorox.study import run_campaign
+from fluorox.study import run_campaign, wavelengths_from_files
 from fluorox.study.steps.spectra import intensity_from_file
 
 SAMPLES = Path(__file__).parents[2] / "samples"
@@ -157,6 +158,15 @@ def test_spectrum_and_wavelengths_find_the_synthetic_dye(cli):
     value = cli.json("spectrum", matrix, *options, "--plot", "scan.svg")["intensity"]
     assert abs(value["value"] - 100 * np.exp(-0.5 * (4 / 25) ** 2)) < value["U95"]
     assert "no effect" in cli.error("spectrum", matrix, "--blank-series", 1)
+
+
+def test_a_missing_excitation_is_asked_for_in_each_front_end_s_words(cli, write):
+    scan = write("scan.csv", "wavelength_nm,intensity\n460,40\n470,60\n480,40\n")
+    cell = write("cell.csv", "wavelength_nm,absorbance\n350,0.1\n400,0.1\n500,0.1\n")
+    assert "--excitation-nm" in cli.error("wavelengths", scan)
+    assert "--excitation-nm" in cli.error("spectrum", scan, "--inner-filter-file", cell)
+    with pytest.raises(InputError, match=r"Give it\. \[excitation_nm="):
+        wavelengths_from_files([scan])
 
 
 def test_a_campaign_with_an_export_and_a_german_workbook(synthetic, tmp_path):

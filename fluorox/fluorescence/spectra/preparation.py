@@ -202,7 +202,7 @@ def correct_inner_filter(
     held = "emission" if spectrum.kind == "excitation" else "excitation"
     fixed_nm = getattr(spectrum, f"{held}_nm")
     if fixed_nm is None:
-        raise InputError(f"the inner filter needs the scan's {held} wavelength. Give --{held}-nm.")
+        raise needs(f"the inner filter needs the scan's {held} wavelength. Give it.", f"{held}_nm")
     absorbance = to_absorbance(absorbance)
     try:
         at_fixed = intensity_at(absorbance, fixed_nm)

@@ -230,9 +230,7 @@ def _fixed_nm(scan: Spectrum) -> float:
     held = "emission" if scan.kind == "excitation" else "excitation"
     fixed = getattr(scan, f"{held}_nm")
     if fixed is None or fixed <= 0:
-        raise InputError(
-            f"{scan.name!r} does not state its {held} wavelength. Give it with --{held}-nm."
-        )
+        raise needs(f"{scan.name!r} does not state its {held} wavelength. Give it.", f"{held}_nm")
     return float(fixed)
 
 
