@@ -81,6 +81,7 @@ def test_a_docstring_describes_every_argument_or_field_and_no_other(name):
 @pytest.mark.parametrize("name", CLASSES)
 def test_every_method_and_property_of_a_class_is_described(name):
     members = methods(PUBLIC[name])
+    assert [label for label in vars(PUBLIC[name]) if not hasattr(PUBLIC[name], label)] == []
     assert [label for label, member in members.items() if not inspect.getdoc(member)] == []
     for label, member in members.items():
         if found := described(NumpyDocString(inspect.getdoc(member)), "Parameters"):

@@ -22,6 +22,8 @@ class _Property:
         self.name = name
 
     def __get__(self, state: "Saturation", owner: Any = None) -> FloatArray:
+        if state is None:  # asked of the class, as by `help`
+            return self
         if self.name in state.supplied:
             value = state.supplied[self.name]
         elif state.fluid is None:
