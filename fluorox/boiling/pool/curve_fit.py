@@ -19,8 +19,10 @@ from fluorox.stats.arrays import (
     BoolArray,
     FloatArray,
     columns_of,
+    complete_rows,
     floats,
     labels_of,
+    name_rows,
 )
 from fluorox.stats.inputs import correlated
 from fluorox.stats.outliers import find_outliers
@@ -42,7 +44,7 @@ def fit_boiling_curve(
 ) -> BoilingCurve:
     """Fit one fluid's superheat as a cubic in heat flux, or as two that meet at a break.
 
-    Rows that are missing or not above zero are not used; ``readings.used`` says which.
+    Rows that are missing or not above zero are skipped, and the warnings name them.
 
     Parameters
     ----------
@@ -85,8 +87,9 @@ def fit_boiling_curve(
     days = labels_of(day, flux.size)
     if pieces not in (None, 1, 2) or (pieces == 1 and break_K is not None):
         raise InputError("a curve has 1 or 2 pieces, and only one of 2 pieces has a break.")
-    used = (flux > 0) & (superheat > 0) & np.isfinite(flux + superheat)
-    limit, warnings = _believable_flux(flux[used])
+    used, warnings = boiling_rows(flux, superheat)
+    limit, doubts = _believable_flux(flux[used])
+    warnings += doubts
     used &= flux <= limit
     trial, shifts = choose_pieces(flux[used], superheat[used], pieces, break_K)
     outlier, stray = np.zeros((2, flux.size), dtype=bool)
@@ -121,6 +124,18 @@ def fit_boiling_curve(
         shifts,
         tuple(warnings),
     )
+
+
+def boiling_rows(
+    flux: FloatArray, superheat: FloatArray, *others: ArrayLike
+) -> tuple[BoolArray, Notices]:
+    """Which rows are complete and heated, and warnings that name the rest."""
+    complete, warnings = complete_rows(flux, superheat, *others)
+    if np.any(cold := complete & ((flux <= 0) | (superheat <= 0))):
+        warnings.add(
+            "not_boiling", f"Skipped, as heat flux or superheat is not above 0: {name_rows(cold)}."
+        )
+    return complete & ~cold, warnings
 
 
 def _believable_flux(flux: FloatArray) -> tuple[float, Notices]:

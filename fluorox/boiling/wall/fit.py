@@ -24,6 +24,7 @@ from fluorox.stats.arrays import (
 from fluorox.stats.inputs import correlated, measured
 from fluorox.stats.uncertain import Uncertain, linearised
 
+BLOCK_CONDUCTIVITY = "block conductivity"
 MOST_THERMOCOUPLES = 1000
 _FEWEST_THERMOCOUPLES = 3
 _POSSIBLE_K = (1.0, 2500.0)  # loggers write −9999 or 9.9e37 for an open circuit
@@ -174,7 +175,7 @@ def fit_wall(
     level, gradient = estimates[:, 0].where(fitted), estimates[:, 1].where(fitted)
     wall = table.temperature_of(means[:, 0] * typical)
     wall_temperature = linearised(np.where(fitted, wall, np.nan), (level, typical / table.at(wall)))
-    heat_flux = gradient * (typical * measured(1.0, conductivity_relative_u, "block conductivity"))
+    heat_flux = gradient * (typical * measured(1.0, conductivity_relative_u, BLOCK_CONDUCTIVITY))
 
     failed = present & ~used
     named = _names(names, depth, along, failed)

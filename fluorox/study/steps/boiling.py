@@ -16,8 +16,9 @@ from fluorox.boiling.pool.comparison import (
     matching_fluids,
 )
 from fluorox.boiling.pool.curve import BoilingCurve, published_curve
-from fluorox.boiling.pool.curve_fit import fit_boiling_curve
+from fluorox.boiling.pool.curve_fit import boiling_rows, fit_boiling_curve
 from fluorox.boiling.pool.overlay import overlay_for
+from fluorox.boiling.wall.fit import BLOCK_CONDUCTIVITY
 from fluorox.core.errors import InputError, TooFewRows
 from fluorox.core.notices import Notice, Notices, about, note
 from fluorox.fluids.refrigerants.properties import Saturation
@@ -29,7 +30,6 @@ from fluorox.io.tables.recording import reads_tables
 from fluorox.stats.arrays import (
     BoolArray,
     FloatArray,
-    complete_rows,
     in_words,
     name_rows,
     refuse,
@@ -183,6 +183,12 @@ def boiling_from_wall(
     if wall.superheat is None:
         raise InputError("the scans need a column saturation_temperature_K, for the superheat.")
     flux, warnings = wall.fit.heat_flux.value, Notices()
+    if BLOCK_CONDUCTIVITY in wall.fit.heat_flux.budget():
+        warnings.note(
+            "not_counted",
+            "Not counted in the curves' uncertainty: the block's conductivity. It scales every "
+            "heat flux alike, so it cancels in the ratios.",
+        )
     curves = _fitted(
         flux, wall.superheat.value, wall.conditions, options or CurveOptions(), warnings
     )
@@ -301,15 +307,11 @@ def _fitted(
         lambda v: f"a superheat of {v:g} K is not nucleate boiling. Is it the wall's temperature?",
     )
     fluids, days = _fluids(conditions, flux.size), conditions.get(pool.DAY.name)
-    usable, skipped = complete_rows(flux, superheat, conditions.get(known.MASS_FRACTION.name, flux))
+    usable, skipped = boiling_rows(flux, superheat, conditions.get(known.MASS_FRACTION.name, flux))
     warnings += skipped
-    if np.any(cold := usable & ((flux <= 0) | (superheat <= 0))):
-        warnings.add(
-            "not_boiling", f"Skipped, as heat flux or superheat is not above 0: {name_rows(cold)}."
-        )
     if days is not None:
         days = filled_down(days)
-    usable &= ~cold & ~_left_out(days, options, warnings)
+    usable &= ~_left_out(days, options, warnings)
 
     breaks: dict[PoolFluid, float | None] = {}
     given = options.break_K

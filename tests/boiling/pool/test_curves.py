@@ -9,7 +9,7 @@ from fluorox.boiling.pool.curve_fit import fit_boiling_curve
 from fluorox.boiling.pool.ratio import heat_flux_ratio
 from fluorox.core.errors import InputError, RangeWarning
 from fluorox.io.builtin import data_folder
-from fluorox.study.steps.boiling import boiling_from_file
+from fluorox.study import boiling_from_file, boiling_from_wall, wall_from_file
 
 
 def superheat_of(flux):
@@ -150,3 +150,18 @@ def test_what_whole_days_share_enters_the_band_by_students_t():
     days = superheat.budget()["differences between days"]
     rest = curve.band_factor * np.sqrt(superheat.u**2 - days**2)
     assert curve.band(superheat) == pytest.approx(np.hypot(2.776 * days, rest), rel=1e-3)
+
+
+def test_a_fit_to_arrays_names_the_rows_that_it_skips():
+    flux = np.linspace(1e4, 9e4, 12)
+    superheat = superheat_of(flux)
+    superheat[[2, 5]] = np.nan, -0.1
+    said = {notice.code: notice for notice in fit_boiling_curve(flux, superheat).warnings}
+    assert "row 3" in said["missing_value"] and "row 6" in said["not_boiling"]
+
+
+@pytest.mark.parametrize("percent", [0, 2])
+def test_curves_from_scans_say_that_they_leave_out_a_stated_conductivity_error(percent):
+    scans, positions = (data_folder("samples") / f"wall_{n}.csv" for n in ("logger", "positions"))
+    wall = wall_from_file(scans, 400, positions=positions, conductivity_u_percent=percent)
+    assert any("conductivity" in text for text in boiling_from_wall(wall).warnings) == bool(percent)
