@@ -3,6 +3,7 @@
 python start.py demo     run the demo; any other fluorox command works the same way
 python start.py test     run the tests
 python start.py lint     run ruff, mypy and the import-direction check
+python start.py docs     build the manual, into docs/_build/html; a warning is an error
 """
 
 import hashlib
@@ -51,6 +52,13 @@ def main(arguments: "list[str]") -> None:
         run(PROGRAMS / "ruff", "format", "--check", ".", cwd=ROOT)
         run(PYTHON, "-m", "mypy", cwd=ROOT)
         run(PROGRAMS / "lint-imports", cwd=ROOT)
+    elif arguments[:1] == ["docs"]:
+        install("docs")
+        build = ROOT / "docs" / "_build"
+        # Afresh each time: Sphinx does not repeat the warnings of a page that has not changed.
+        options = ["--fresh-env", "--fail-on-warning", "--quiet", "--doctree-dir", build / "trees"]
+        run(PYTHON, "-m", "sphinx", *options, *arguments[1:], "docs", build / "html", cwd=ROOT)
+        print(f"Open {build / 'html' / 'index.html'}")
     else:
         install("")
         run(PYTHON, "-m", "fluorox", *arguments)
