@@ -11,6 +11,7 @@ from fluorox.core.errors import InputError
 from fluorox.core.result import Result
 from fluorox.fluids.refrigerants.catalogue import ZERO_CELSIUS
 from fluorox.io.stores.session_log import read_log
+from fluorox.io.tables.numerals import typed_number
 from fluorox.study.session.bench import Session
 from fluorox.study.session.entries import last_reading
 from fluorox.views.display import printable
@@ -40,7 +41,9 @@ def prompt_for_readings(session: Session, plot: Path | None, verbose: bool) -> N
                 case "run":
                     run = rest or _ask("  Run")
                 case "zero" | "reference" as kind:
-                    value: dict[str, Any] = {kind: _number(rest or _ask(f"  The {kind} reads"))}
+                    value: dict[str, Any] = {
+                        kind: typed_number(rest or _ask(f"  The {kind} reads"))
+                    }
                     confirm(session.check(**value))
                 case "strike" | "restore" as kind:
                     entry, _, reason = (rest or _ask("  Entry")).partition(" ")
@@ -63,27 +66,27 @@ def prompt_for_readings(session: Session, plot: Path | None, verbose: bool) -> N
 def _reading(session: Session, answer: str) -> dict[str, Any]:
     file = Path(answer.strip("\"'"))  # a file dragged into the terminal comes in quotes
     typed = re.fullmatch(r"[-+\d.,eE\s]+", answer)
-    given: dict[str, Any] = {"intensity": _number(answer)} if typed else {"file": file}
+    given: dict[str, Any] = {"intensity": typed_number(answer)} if typed else {"file": file}
     if not typed and not (len(answer) < 250 and file.is_file()):
         raise InputError(f"{answer!r} is no number, no file and no command. Type help for those.")
     last, settings = last_reading(read_log(session.path)), session.settings
 
     if settings.fluids is None:
         unit = f" ({settings.concentration_unit})" if settings.concentration_unit else ""
-        given["concentration"] = _number(_ask(f"  Concentration{unit}"))
+        given["concentration"] = typed_number(_ask(f"  Concentration{unit}"))
     elif settings.jar_volume is None:
         text = _ask("  Mass fraction (0.02, or 2 %)")
-        given["mass_fraction"] = _number(text.removesuffix("%")) / (100 if "%" in text else 1)
+        given["mass_fraction"] = typed_number(text.removesuffix("%")) / (100 if "%" in text else 1)
     else:
         oil = _ask("  Lubricant in the jar (g)", 1e3 * last.lubricant_mass_kg)
         before = 1e3 * last.refrigerant_mass_kg
         text = _ask("  Refrigerant in the jar (g; +2 adds 2 g)", before)
         if text.startswith("+") and not before >= 0:
             raise InputError("the log does not say what is in the jar now. Give the total.")
-        grams = _number(text) + (before if text.startswith("+") else 0)
-        given |= {"lubricant_mass_kg": _number(oil) / 1e3, "refrigerant_mass_kg": grams / 1e3}
+        grams = typed_number(text) + (before if text.startswith("+") else 0)
+        given |= {"lubricant_mass_kg": typed_number(oil) / 1e3, "refrigerant_mass_kg": grams / 1e3}
     if text := _ask("  Temperature (297.6 K, or 24.4 C)", last.temperature_K):
-        degrees = _number(re.sub(r"\s*°?[CKck]$", "", text))
+        degrees = typed_number(re.sub(r"\s*°?[CKck]$", "", text))
         given["temperature_K"] = degrees + (ZERO_CELSIUS if text[-1] in "Cc" else 0)
     return given | {"note": _ask("  Note")}
 
@@ -93,14 +96,3 @@ def _ask(question: str, default: float = float("nan")) -> str:
     return (
         input(printable(f"{question} [{offer}]: " if offer else f"{question}: ")).strip() or offer
     )
-
-
-def _number(text: str) -> float:
-    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text.strip()):
-        raise InputError(
-            f"{text} could mean two things. Write it with a decimal point, or no comma."
-        )
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        raise InputError(f"{text!r} is not a number. Nothing was logged.") from None

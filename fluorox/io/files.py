@@ -11,12 +11,40 @@ from pathlib import Path
 from typing import TypeAlias
 
 from fluorox.core.errors import InputError, MissingFile, OverLimit, did_you_mean
+from fluorox.io.builtin import data_folder
 from fluorox.io.file_kinds import IRREPLACEABLE, Kind, kind_of_file
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 _MEGABYTE = 1_000_000
 _watchers: ContextVar[tuple[dict[Path, None], ...]] = ContextVar("watchers", default=())
+_fence: ContextVar[Path | None] = ContextVar("fence", default=None)
+
+
+@contextlib.contextmanager
+def confined_to(folder: PathLike) -> Iterator[None]:
+    """Within, no file outside the folder is read or written, even one that another file names."""
+    token = _fence.set(Path(os.path.realpath(folder)))
+    try:
+        yield
+    finally:
+        _fence.reset(token)
+
+
+def require_allowed(path: PathLike, *, writing: bool = False) -> None:
+    """Refuse a place outside `confined_to`'s folder. Built-in data may be read."""
+    if (folder := _fence.get()) is None:
+        return
+    built_in = () if writing else ("calibrations", "samples", "spectra")
+    allowed = [folder, *map(data_folder, built_in)]
+    # Windows would connect to a server just to resolve its name.
+    drive = Path(path).drive.casefold()
+    remote = drive.startswith("\\\\") and all(drive != a.drive.casefold() for a in allowed)
+    if remote or not any(map(Path(os.path.realpath(path)).is_relative_to, allowed)):
+        raise InputError(
+            f"{path} lies outside the open folder, or is a link that leads out of it. Copy it in.",
+            code="outside_folder",
+        )
 
 
 @contextlib.contextmanager
@@ -33,6 +61,7 @@ def files_read() -> Iterator[Collection[Path]]:
 def existing_file(path: PathLike) -> Path:
     """Every reader opens its files through here."""
     path = Path(path)
+    require_allowed(path)
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file in it.")
     if not path.is_file():
@@ -96,6 +125,7 @@ def _check_places(targets: list[Path], inputs: Iterable[PathLike] = ()) -> None:
     # Windows and macOS do not tell T.png from t.png.
     places = [Path(os.path.realpath(target).casefold()) for target in targets]
     for target, place in zip(targets, places, strict=True):
+        require_allowed(target, writing=True)
         if places.count(place) > 1:
             raise InputError(
                 f"two outputs have the same name, {target}. Give each a file of its own.",

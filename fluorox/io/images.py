@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from fluorox.core.errors import Damaged, InputError, OverLimit
-from fluorox.io.files import PathLike, existing_file
+from fluorox.io.files import PathLike, existing_file, require_allowed
 
 Grey: TypeAlias = NDArray[Any]
 
@@ -31,9 +31,26 @@ _DECODING_TAGS = (256, 257, 258, 259, 266, 277, 278, 284, 317, 320, 322, 323, 33
 
 
 def read_image(path: PathLike) -> Grey:
-    """A PNG, JPEG, TIFF or BMP image as a 2-D grey array, turned as a viewer shows it.
+    """Read a PNG, JPEG, TIFF or BMP image as grey, turned as a viewer shows it.
 
-    Values keep the file's scale and type. An image may have up to 100 million pixels.
+    Parameters
+    ----------
+    path : str or Path
+        An image of up to 100 million pixels. Of a TIFF stack, the first page is read.
+
+    Returns
+    -------
+    ndarray
+        Rows by columns, in the file's scale and type. Colour becomes 0.299 R + 0.587 G + 0.114 B
+        (ITU-R BT.601), and what is transparent becomes white.
+
+    Examples
+    --------
+    >>> from fluorox.io import read_image
+    >>> from fluorox.study import example_folder
+    >>> image = read_image(example_folder("samples") / "bubbles.png")
+    >>> print(image.shape, image.dtype)
+    (240, 320) uint8
     """
     return decode_image(existing_file(path))
 
@@ -48,6 +65,7 @@ def decode_image(path: Path) -> Grey:
 
 
 def first_bytes(path: Path, count: int = 1024) -> bytes:
+    require_allowed(path)
     try:
         with path.open("rb") as stream:
             head = stream.read(count)

@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from fluorox.core.errors import InputError, did_you_mean
-from fluorox.io.files import PathLike, read_bytes
+from fluorox.io.files import PathLike, naming, read_bytes
 from fluorox.io.text import decode
 from fluorox.io.toml_paths import with_paths_as_typed
 
@@ -60,33 +60,41 @@ SettingsT = TypeVar("SettingsT", bound=Settings)
 
 def read_toml(path: PathLike, model: type[SettingsT], newest_version: int) -> SettingsT:
     path = Path(path)
-    try:
-        content = _parse(decode(read_bytes(path, LIMIT_MB), path), path)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. Write numbers with a decimal point, text in "
-            "quotes, and Windows paths in 'single quotes'."
-        ) from None
+    content = tomllib.loads(toml_text(path))
     check_version(
         {key.casefold(): value for key, value in content.items()}.get("format_version", 1),
         newest_version,
         path,
     )
+    with naming(path):
+        return validated(content, model)
+
+
+def validated(content: Any, model: type[SettingsT]) -> SettingsT:
     try:
         return model.model_validate(content)
     except ValidationError as error:
         # A mistyped key also shows as a missing one, and the typing is what to mend.
         first = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-        raise InputError(f"{path}: {_explain(first, model)}") from None
+        raise InputError(_explain(first, model)) from None
 
 
-def _parse(text: str, path: Path) -> dict[str, Any]:
-    text = re.sub(r"\r+\n?", "\n", text)
-    with contextlib.suppress(tomllib.TOMLDecodeError):
-        return tomllib.loads(with_paths_as_typed(text, path))
+def toml_text(path: Path) -> str:
+    """The file as valid TOML, once what Windows and word processors do to it is undone."""
+    text = re.sub(r"\r+\n?", "\n", decode(read_bytes(path, LIMIT_MB), path))
+    with contextlib.suppress(tomllib.TOMLDecodeError, RecursionError):
+        tomllib.loads(valid := with_paths_as_typed(text, path))
+        return valid
     for pattern, mended in _MENDS:
         text = re.sub(pattern, mended, text, flags=re.MULTILINE)
-    return tomllib.loads(with_paths_as_typed(text, path))
+    try:
+        tomllib.loads(valid := with_paths_as_typed(text, path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Write numbers with a decimal point, text in "
+            "quotes, and Windows paths in 'single quotes'."
+        ) from None
+    return valid
 
 
 def check_version(found: Any, newest: int, path: Path) -> None:

@@ -48,6 +48,12 @@ def save_certificate(state: SessionState, path: PathLike) -> None:
     write_files({Path(path): certificate_html(state)})
 
 
+def finished_files(state: SessionState, out: Path, certificate: Path) -> dict[Path, bytes]:
+    """A finished session's calibration and its certificate, to be written together."""
+    assert state.calibration is not None
+    return {out: calibration_json(state.calibration), certificate: certificate_html(state)}
+
+
 def certificate_html(state: SessionState) -> bytes:
     log, calibration = state.log, state.calibration
     if calibration is None:

@@ -271,8 +271,7 @@ def finish(
     Example:
       fluorox session finish jars.h5 --out cal.json
     """
-    from fluorox.io.stores.calibration import calibration_json
-    from fluorox.report.certificate import certificate_html
+    from fluorox.report.certificate import finished_files
 
     fit = _fit_options(beta, beta_u, model=model, offset=offset, correct_to_K=correct_to)
     state = fluorox.study.Session(log).finish(**fit, weighted=weighted)
@@ -280,8 +279,7 @@ def finish(
     certificate = certificate or out.parent / f"{out.stem}.html"
     if out.resolve() == certificate.resolve():
         raise InputError(f"{out} cannot be both files. Give --out a name that ends in .json.")
-    assert state.calibration is not None
-    files = {out: calibration_json(state.calibration), certificate: certificate_html(state)}
+    files = finished_files(state, out, certificate)
     return Drawn(state, {"calibration": out, "certificate": certificate}, files=files)
 
 

@@ -35,6 +35,7 @@ _SUFFIXES = {
     ".mraw": "mraw",
     RAW_SUFFIX: "raw",
 }
+FILM_SUFFIXES = frozenset(_SUFFIXES) - {".chd"}
 _READERS: dict[str, type[Film]] = {
     "cine": phantom.Cine,
     "seq": norpix.Seq,

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fluorox.core.errors import InputError
-from fluorox.io.files import existing_file
+from fluorox.io.files import existing_file, require_allowed
 from fluorox.io.films.film import DamagedFrame, Film
 from fluorox.io.films.rates import FOLLOWED, clock_of
 from fluorox.io.films.tiff import TiffStack
@@ -98,6 +98,7 @@ class Folder(Film):
 
 def files_in(folder: Path) -> list[Path]:
     """Without hidden files, such as the ._ twins that macOS leaves on a shared disk."""
+    require_allowed(folder)
     try:
         return [p for p in folder.iterdir() if not p.name.startswith(".") and p.is_file()]
     except OSError as error:

@@ -17,7 +17,7 @@ from fluorox.core.notices import Notice, merged
 from fluorox.io.files import beside
 from fluorox.io.films.opening import Source, is_film, reopen
 from fluorox.io.films.stills import files_in, images_among
-from fluorox.io.labels.labelled import LabelledImage, Labels
+from fluorox.io.labels.labelled import UNCHECKED, LabelledImage, Labels
 from fluorox.io.labels.shapes import Bubble, require_sizes
 from fluorox.stats.arrays import in_words
 
@@ -48,6 +48,8 @@ class Sheet:
             )
 
     def add_region(self, x: float, y: float, width: float, height: float) -> None:
+        if (x, y, width, height) == UNCHECKED:
+            return self.regions.append(UNCHECKED)
         require_sizes(width, height)
         rows, columns = self.shape
         if not (-1 <= x <= columns + 1 - width and -1 <= y <= rows + 1 - height):

@@ -7,6 +7,8 @@ from fluorox.io.films.opening import open_film
 from fluorox.io.images import Grey, read_image
 from fluorox.stats.arrays import FloatArray
 
+UNCHECKED = (0, 0, 0, 0)  # as an image's only region: it has labels, but no part is complete yet
+
 
 @dataclass(frozen=True, eq=False)
 class LabelledImage:

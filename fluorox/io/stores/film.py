@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -124,3 +125,13 @@ def read_film_table(
                 raise ValueError(f"{data.name} claims data that the file does not hold")
             columns[name] = (data.asstr() if data.dtype.kind == "O" else data)[rows]
         return pd.DataFrame(columns)
+
+
+def read_frames(path: PathLike, first: int, last: int) -> pd.DataFrame:
+    """The detections of those frames and the ones between, without reading the rest."""
+    from fluorox.io.stores.hdf5 import opened_hdf5
+
+    with opened_hdf5(Path(path), FORMAT, FORMAT_VERSION) as file:
+        frames = file["detections/frame"]
+        rows = slice(bisect_left(frames, first), bisect_right(frames, last))
+    return read_film_table(path, rows=rows)

@@ -85,12 +85,14 @@ class _Record(Settings):
     particles: _Particles | None = None
 
 
+def built_in_lubricants() -> dict[str, Path]:
+    records = sorted((data_folder("calibrations") / "lubricants").glob("*.toml"))
+    return {path.stem: path for path in records}
+
+
 def lubricant_path(name: PathLike, folder: Path = Path()) -> Path:
     """The record for a built-in name, or for a path that is relative to `folder`."""
-    built_in = {
-        path.stem: path
-        for path in sorted((data_folder("calibrations") / "lubricants").glob("*.toml"))
-    }
+    built_in = built_in_lubricants()
     for stem, path in built_in.items():
         if stem.casefold() == str(name).strip().casefold():
             return path

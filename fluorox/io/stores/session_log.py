@@ -22,7 +22,7 @@ from filelock import FileLock, Timeout
 from fluorox.core.errors import Damaged, InputError
 from fluorox.fluids.mixtures import FluidPair
 from fluorox.fluorescence.calibration.curve import Optics
-from fluorox.io.files import PathLike, existing_file
+from fluorox.io.files import PathLike, existing_file, require_allowed
 from fluorox.io.stores.hdf5 import hdf5_bytes, read_hdf5
 
 FORMAT = "fluorox session log"
@@ -219,6 +219,7 @@ def _renamed(draft: Path, place: Path) -> bool:
 @contextlib.contextmanager
 def _locked(path: Path) -> Iterator[None]:
     """The operating system holds this lock, so it ends with the process however that ends."""
+    require_allowed(_hidden(path, "lock"), writing=True)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(_hidden(path, "lock"), mode=0o666).acquire(_LOCK_WAIT_S, poll_interval=0.01):

@@ -1,10 +1,12 @@
 """Numbers as people and spreadsheets write them."""
 
+import contextlib
 import math
 import re
 import unicodedata
 from collections.abc import Iterable
 
+from fluorox.core.errors import InputError
 from fluorox.io.tables.clocks import is_clock
 from fluorox.io.tables.units import looks_like_unit
 
@@ -54,6 +56,18 @@ def plain_value(cell: str) -> float | None:
     """The value of a tidy cell that can be read in only one way."""
     value = to_number(cell, ".")
     return to_number(cell, ",") if value is None else value
+
+
+def typed_number(text: str) -> float:
+    """A number that a person typed, with either decimal mark."""
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text.strip()):
+        raise InputError(
+            f"{text} could mean two things. Write it with a decimal point, or no comma."
+        )
+    with contextlib.suppress(ValueError):
+        if math.isfinite(number := float(text.replace(",", ".").replace("−", "-"))):
+            return number
+    raise InputError(f"{text!r} is not a number.")
 
 
 def is_number(cell: str) -> bool:

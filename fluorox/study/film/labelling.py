@@ -15,7 +15,7 @@ from fluorox.film.scoring import Score, score_within
 from fluorox.io.files import PathLike
 from fluorox.io.films.opening import Film
 from fluorox.io.labels.gathering import LABEL_LIMIT
-from fluorox.io.labels.labelled import LabelledImage, Labels
+from fluorox.io.labels.labelled import UNCHECKED, LabelledImage, Labels
 from fluorox.io.labels.reading import labels_of
 from fluorox.io.labels.writing import check_labels_name, labels_bytes
 from fluorox.stats.arrays import BoolArray
@@ -47,6 +47,12 @@ def labelled_part(image: LabelledImage, settings: DetectionSettings) -> BoolArra
     return known & measured
 
 
+def count_labelled(image: LabelledImage) -> int:
+    """How many bubbles have their centres where the image is fully labelled."""
+    places = np.rint([image.y_px, image.x_px]).T.clip(0, np.subtract(image.shape, 1)).astype(int)
+    return int(labelled_part(image, DetectionSettings())[*places.T].sum())
+
+
 class Labelling:
     """Give it the stretches in order."""
 
@@ -70,25 +76,15 @@ class Labelling:
     def _read(self, path: PathLike) -> None:
         film = self._film
         labels = distinct(labels_of(path, film.path, film.source), path)
-        frames = {_place(*self._source(n)): n for n in range(len(film))}
-        for image in labels.images:
-            if (frame := frames.get(_place(image.path, image.frame))) is not None:
-                self._truth[frame] = image
+        own = by_frame(labels.images, film)
+        self._truth = {n: image for n, image in own.items() if image.regions != (UNCHECKED,)}
         if not self._truth:
-            raise InputError(
-                f"{path} has no labels of {film.path}. Check the names of its images.",
-                code="no_labels",
-            )
+            mend = "Mark a region as fully checked" if own else "Check the names of its images"
+            raise InputError(f"{path} has no labels of {film.path}. {mend}.", code="no_labels")
         self.notices += labels.warnings
         if len(self._truth) < len(film):
             text = f"The score is of the {len(self._truth)} of {len(film)} frames that have labels."
             self.notices.note("partly_labelled", text)
-
-    def _source(self, frame: int) -> tuple[Path, int | None]:
-        film = self._film
-        if film.path.is_dir() and len(film.files) == len(film):
-            return film.files[frame], None
-        return film.path, frame if len(film) > 1 else None
 
     def add(self, start: int, stretch: Stretch) -> None:
         found = stretch["detections"]
@@ -114,8 +110,9 @@ class Labelling:
         film, roi = self._film, self._settings.roi
         height, width = film[frame].shape if film.names else (film.height, film.width)
         x, y, size, aspect, angle = columns
+        regions = (roi,) if roi else ()
         image = LabelledImage(
-            *self._source(frame), (height, width), x, y, size, aspect, angle, (roi,) if roi else ()
+            *frame_source(film, frame), (height, width), x, y, size, aspect, angle, regions
         )
         self._exported.append(image)
 
@@ -125,5 +122,19 @@ class Labelling:
         return {Path(self._export): labels_bytes(self._exported, self._export)}
 
 
-def _place(path: Path, frame: int | None) -> tuple[Path, int]:
-    return path.resolve(), frame or 0
+def frame_source(film: Film, frame: int) -> tuple[Path, int | None]:
+    """The file and the frame by which labels name a frame of the film."""
+    if film.path.is_dir() and len(film.files) == len(film):
+        return film.files[frame], None
+    return film.path, frame if len(film) > 1 else None
+
+
+def by_frame(images: Sequence[LabelledImage], film: Film) -> dict[int, LabelledImage]:
+    """Those images that are frames of the film."""
+    if film.path.is_dir() and len(film.files) == len(film):
+        stills = {file.resolve(): frame for frame, file in enumerate(film.files)}
+        frames = [None if i.frame else stills.get(i.path.resolve()) for i in images]
+    else:
+        whole = film.path.resolve()
+        frames = [i.frame or 0 if i.path.resolve() == whole else None for i in images]
+    return {n: image for n, image in zip(frames, images, strict=True) if n is not None}

@@ -10,6 +10,8 @@ from fluorox.io.tables import units
 from fluorox.io.tables.columns import Column
 from fluorox.io.tables.reader import read_table
 
+_FIRST_ROWS = 3
+
 
 @dataclass(frozen=True)
 class Preview:
@@ -20,6 +22,8 @@ class Preview:
     units: dict[str, tuple[str, ...]]  # that each quantity may be in
     faults: dict[str, InputError]  # by quantity: missing, in doubt, or unreadable
     warnings: tuple[str, ...]
+    rows: int
+    first: dict[str, tuple[float | str, ...]]  # by quantity: its first values, in SI units
 
 
 def preview(
@@ -30,7 +34,7 @@ def preview(
     replicates: Sequence[Column] = (),
 ) -> Preview:
     """Reads as a step would. Only a fault of the whole file is raised."""
-    faults = {}
+    faults, first = {}, {}
     try:
         table = read_table(path, columns, replicates=replicates)
     except InputError as error:
@@ -38,9 +42,11 @@ def preview(
         faults = {column.name: error for column in replicates}
     for column in wanted:
         try:
-            (table.labels if column.dimension is units.TEXT else table.numbers)(column)
+            values = (table.labels if column.dimension is units.TEXT else table.numbers)(column)
+            first[column.name] = tuple(values[:_FIRST_ROWS].tolist())
         except InputError as error:
             faults.setdefault(column.name, error)
     offered = {column.name: tuple(filter(None, column.dimension.units)) for column in wanted}
     said = (*table.warnings, *table.review())
-    return Preview(table.read_as(), tuple(table.written_headers), offered, faults, said)
+    headers = tuple(table.written_headers)
+    return Preview(table.read_as(), headers, offered, faults, said, len(table), first)

@@ -1,0 +1,1 @@
+"""The browser application. It holds no science: its pages call `study` and `views`."""

@@ -1,0 +1,54 @@
+"""The long work on a film. Each runs in a process of its own, and returns what the page shows."""
+
+import os
+from typing import Any
+
+import fluorox
+from fluorox import views
+from fluorox.io.files import write_files
+from fluorox.workbench.film.setup import FilmFiles, FilmSetup
+from fluorox.workbench.folder import Folder, stamp
+from fluorox.workbench.jobs import Progress
+from fluorox.workbench.replies import described, figure_png
+
+
+def run_files(files: FilmFiles, setup: FilmSetup, scored: bool) -> dict[str, str]:
+    """The files of a run, by their options in `fluorox bubbles`."""
+    names = {"labels": "labels.csv"} if scored else {}
+    names["csv"] = "detections.csv"
+    if setup.track:
+        names |= {"tracks_csv": "tracks.csv", "sites_csv": "sites.csv"}
+    names |= {"out": "results.h5", "plot": "summary.png"}
+    return {option: files.name(name) for option, name in names.items()}
+
+
+def run(
+    source: str, setup: FilmSetup, names: dict[str, str], folder: Folder, progress: Progress
+) -> dict[str, Any]:
+    files = FilmFiles(folder, source)
+    paths: dict[str, Any] = {option: folder.path(name) for option, name in names.items()}
+    figure, hdf5 = paths.pop("plot"), paths.pop("out")
+    # What a cancelled run has done is kept for the next, and nothing may leave the folder.
+    os.environ["FLUOROX_CACHE_DIR"] = str(files.path(".unfinished/films").parent)
+    analysis = fluorox.study.bubbles_from_film(
+        files.source, setup.options(folder), hdf5=hdf5, progress=progress, **paths
+    )
+    write_files({figure: figure_png(analysis, dpi=200)})
+    document = views.to_dict(analysis)
+    return described(analysis, folder) | {
+        "figure": names["plot"],
+        "stamp": stamp(figure),
+        "files": [name for option, name in names.items() if option != "labels"],
+        "tracked": setup.track,
+        "sites": [[site["x_px"], site["y_px"]] for site in document.get("sites", ())],
+        "wall": document.get("wall"),
+    }
+
+
+def teach(
+    labels: str, model: str, steps: int, folder: Folder, progress: Progress
+) -> dict[str, Any]:
+    taught = fluorox.study.teach_detector(
+        folder.path(labels), folder.path(model), steps=steps, progress=progress
+    )
+    return described(taught, folder) | {"model": model}

@@ -1,0 +1,1 @@
+"""The page on which a campaign.toml is put together and run."""
