@@ -92,6 +92,17 @@ def new(workspace: Workspace, form: NewLog) -> dict[str, Any]:
     return {"log": name, "command": _command("new", name, **form.model_dump(exclude={"log"}))}
 
 
+@actions.writes
+def sample(workspace: Workspace, _: Form) -> dict[str, Any]:
+    log = Log(log="synthetic-jars.h5")
+    if not workspace.folder.path(log.log).exists():
+        title = "Synthetic readings, not a measurement"
+        new(workspace, NewLog(log=log.log, refrigerant="R134a", lubricant="DE589", title=title))
+        table = fluorox.study.example_folder("synthetic") / "calibration.csv"
+        _session(workspace, log).import_table(table)
+    return log.model_dump()
+
+
 @actions.reads
 def changed(workspace: Workspace, form: Log) -> dict[str, str]:
     return {"stamp": _stamp(workspace.folder.path(form.log))}

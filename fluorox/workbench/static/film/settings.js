@@ -1,0 +1,186 @@
+// The controls of the film's setup. Each is named as its key, and saves when it is changed.
+
+import {
+  button,
+  choice,
+  field,
+  folded,
+  h,
+  hint,
+  row,
+  setOptions,
+  textBox,
+  tick,
+} from "../shared/dom.js";
+import { folder } from "../shared/folder.js";
+import { lastPart } from "../shared/results.js";
+
+const MODES = [
+  ["auto", "Bubbles in any light"],
+  ["backlit", "Dark outlines, lit from behind"],
+  ["footprints", "Bright dry spots on the heater"],
+];
+const VIEWS = [
+  ["", "Find it"],
+  ["side", "From the side"],
+  ["face", "Face on"],
+];
+// A notice names its remedy as the library does.
+const ALSO_NAMED = { um_per_px: "scale", scale_distance_mm: "scale_distance" };
+
+export class Settings {
+  #updates = [];
+
+  constructor(film, stage) {
+    Object.assign(this, { film, stage });
+    film.addEventListener("setup", () => this.update());
+    film.addEventListener("measured", () => {
+      if (film.setup.scale_distance_mm == null) this.length.control.focus();
+    });
+  }
+
+  update() {
+    for (const update of this.#updates) update(this.film.setup, this.film.opened);
+  }
+
+  marks() {
+    const barred = (setup) => setup.scale_points_px;
+    const scale = hint();
+    this.#updates.push((_, opened) => {
+      scale.textContent = opened.scale
+        ? `Scale: ${opened.scale}`
+        : "With no scale, sizes are in pixels.";
+    });
+    this.length = this.#text("Bar's length (mm)", "scale_distance_mm");
+    const rate = this.#text("Frames a second", "fps");
+    this.#updates.push((_, { film }) => {
+      rate.hidden = film?.frames === 1;
+      rate.control.placeholder = film?.fps ? `${+film.fps.toPrecision(6)}, as the file states` : "";
+    });
+    return [
+      this.#when(
+        (setup) => !barred(setup),
+        row(
+          this.#text("Scale (µm a pixel)", "um_per_px"),
+          this.#text("± (standard)", "um_per_px_u"),
+        ),
+      ),
+      this.#when(barred, row(this.length, this.#text("± (standard)", "scale_distance_u_mm"))),
+      scale,
+      rate,
+      this.#drawn("Scale bar", "scale_points_px", "s"),
+      this.#drawn("Region", "roi_px", "r"),
+      this.#when((_, { film }) => film?.frames > 1, this.#drawn("Wall", "wall_px", "w")),
+      this.#when((_, { film }) => film?.frames > 1, this.#drawn("Sites", "site_px", "o")),
+      this.#more(),
+    ];
+  }
+
+  model() {
+    const short = (name) => (name.startsWith(`${this.film.source}.`) ? lastPart(name) : name);
+    const models = () => [["", "Built in"], ...folder.listing.models.map((n) => [n, short(n)])];
+    return this.#when((setup) => setup.mode === "auto", this.#choice("Detector", "model", models));
+  }
+
+  tracking() {
+    const view = this.#choice("Heater seen", "view", () => VIEWS);
+    return this.#when(
+      (_, { film }) => film?.frames > 1,
+      h(
+        "div",
+        null,
+        this.#tick("Track: sites, departure and rise", "track"),
+        this.#when(
+          (setup) => setup.track,
+          row(view, this.#text("Its area (mm²)", "heater_area_mm2")),
+        ),
+        this.#tick("Find sites by their flicker", "find_rhythms"),
+      ),
+    );
+  }
+
+  #more() {
+    const images = () => [["", "None"], ...folder.listing.films.filter((n) => !n.endsWith("/"))];
+    const size = (text) => text.split(/[\s,x×]+/);
+    return folded(
+      "More settings",
+      this.#choice("What to find", "mode", () => MODES),
+      row(
+        this.#text("Smallest (px)", "min_diameter_px"),
+        this.#text("Largest (px)", "max_diameter_px"),
+      ),
+      this.#choice("The view without bubbles", "background", images),
+      this.#tick("Count what stands still too", "keep_still"),
+      row(this.#text("Channel", "channel"), this.#text("Raw width × height", "raw_size_px", size)),
+    );
+  }
+
+  #when(wanted, element) {
+    this.#updates.push((setup, opened) => {
+      element.hidden = !wanted(setup, opened);
+    });
+    return element;
+  }
+
+  #attributes(key, value) {
+    const onchange = ({ target }) => this.film.change({ [key]: value(target) });
+    return { "data-setting": `${key} ${ALSO_NAMED[key] ?? ""}`, onchange };
+  }
+
+  #text(label, key, parsed = (text) => text) {
+    const box = textBox(
+      key,
+      this.#attributes(key, ({ value }) => (value.trim() ? parsed(value.trim()) : null)),
+    );
+    let typing = false;
+    box.addEventListener("input", () => {
+      typing = true;
+    });
+    box.addEventListener("change", () => {
+      typing = false;
+    });
+    this.#updates.push((setup) => {
+      if (!typing) box.value = [setup[key] ?? ""].flat().join(" × ");
+    });
+    return field(label, box);
+  }
+
+  #choice(label, key, options) {
+    const select = choice(
+      key,
+      [],
+      null,
+      this.#attributes(key, ({ value }) => value || null),
+    );
+    this.#updates.push((setup) => setOptions(select, options(), setup[key] ?? ""));
+    return field(label, select);
+  }
+
+  #tick(label, key) {
+    const whole = tick(
+      label,
+      key,
+      this.#attributes(key, ({ checked }) => checked),
+    );
+    this.#updates.push((setup) => {
+      whole.control.checked = setup[key];
+    });
+    return whole;
+  }
+
+  #drawn(label, key, tool) {
+    const name = label.toLowerCase();
+    const draw = button("Draw", () => this.stage.use(tool), {
+      "aria-label": `Draw the ${name}`,
+      "data-setting": key,
+      "data-remedy": `Draw the ${name}`,
+    });
+    const clear = button("Clear", () => this.film.change({ [key]: null }), {
+      "aria-label": `Clear the ${name}`,
+    });
+    this.#updates.push((setup) => {
+      clear.disabled = !setup[key]?.length;
+    });
+    return h("div.mark", null, h("span", null, label), draw, clear);
+  }
+}
