@@ -14,7 +14,7 @@ from fluorox.workbench.actions import Actions, Form, Number
 from fluorox.workbench.commands import command_line
 from fluorox.workbench.files import checked_name
 from fluorox.workbench.folder import stamp
-from fluorox.workbench.replies import described, drawing, figure_png, problem
+from fluorox.workbench.replies import described, drawing, figure_png, notices, problem
 from fluorox.workbench.workspace import Workspace
 
 actions = Actions("bench")
@@ -204,7 +204,12 @@ def _stamp(log: Path) -> str:
 
 
 def _told(workspace: Workspace, receipt: Any, command: str) -> dict[str, Any]:
-    return described(receipt, workspace.folder) | {"command": command}
+    """Without what the page shows of the whole log anyway."""
+    told, summary = described(receipt, workspace.folder), receipt.state.summary()
+    for table in told["tables"]:
+        table["rows"] = [row for row in table["rows"] if row[0] not in summary]
+    own = [said for said in receipt.warnings if said not in receipt.state.warnings]
+    return told | {"notices": notices(own, workspace.folder), "command": command}
 
 
 def _command(verb: str, *words: object, **options: Any) -> str:

@@ -1,6 +1,7 @@
 """The server: its socket, its routes, and its life from start to Ctrl-C."""
 
 import contextlib
+import contextvars
 import mimetypes
 import os
 import secrets
@@ -66,7 +67,8 @@ class Server:
             if warm_up:
                 workspace.films.warm_up()
             with contextlib.suppress(KeyboardInterrupt):
-                self._server.run([self._socket])
+                # Not in the command's context, which takes every file ever read for an input.
+                contextvars.Context().run(self._server.run, [self._socket])
 
     def stop(self) -> None:
         self._server.should_exit = True

@@ -35,7 +35,7 @@ def how_read(draft: Draft, step: Step, folder: Folder) -> dict[str, Any] | None:
         wanted = list(dict.fromkeys([*needed, *step.extra]))
         seen = preview(path, wanted, chosen, replicates=step.replicated)
     except (InputError, OSError) as error:
-        return {"quantities": [], "notices": [problem(error, folder), *notices(said, folder)]}
+        return {"chosen": bool(chosen), "notices": [problem(error, folder), *notices(said, folder)]}
     quantities = [
         _quantity(column, seen if column in wanted else None, column in needed, chosen, folder)
         for column in dict.fromkeys([*wanted, *_columns(step)])

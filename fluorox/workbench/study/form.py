@@ -159,6 +159,13 @@ STEPS = (
     ),
 )
 KEYS = {key.name: key for step in STEPS for key in step.keys}
+REQUIRED = {
+    "fluids.refrigerant": "the refrigerant",
+    "fluids.lubricant": "the lubricant",
+    "optics": "the gap",
+    "calibration": "a calibration",
+    "readings": "the readings",
+}
 
 
 def needed_columns(step: Step, settings: dict[str, Any]) -> tuple[tuple[Column, ...], ...]:

@@ -1,7 +1,9 @@
 """What the study page asks of the server. Every change is in campaign.toml at once."""
 
+import contextlib
 import os
 import threading
+from collections.abc import Iterator
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -14,10 +16,9 @@ from fluorox.workbench.actions import Actions, Form
 from fluorox.workbench.commands import command_line
 from fluorox.workbench.folder import Folder, stamp
 from fluorox.workbench.jobs import Progress
-from fluorox.workbench.replies import described
 from fluorox.workbench.study import columns
 from fluorox.workbench.study.draft import Draft
-from fluorox.workbench.study.form import KEYS, STEPS, Step
+from fluorox.workbench.study.form import KEYS, REQUIRED, STEPS, Step
 from fluorox.workbench.workspace import Workspace
 
 actions = Actions("study")
@@ -85,30 +86,32 @@ def change(workspace: Workspace, form: Change) -> dict[str, Any]:
     value: Any = (form.on or None) if kind == "switch" else (form.value or "").strip() or None
     if value and kind == "number":
         value = typed_number(value)
-    with _editing:
-        draft = Draft(workspace.folder.path(form.campaign))
+    with _edited(workspace, form) as draft:
         if keys[-1] == "file" and value != draft.get(*keys):
             draft.set([keys[0], "columns"], None)  # they were chosen for the other file
         draft.set(keys, value)
-        draft.save()
     return open_(workspace, form)
 
 
 @actions.writes
 def leave_out(workspace: Workspace, form: OfStep) -> dict[str, Any]:
-    with _editing:
-        draft = Draft(workspace.folder.path(form.campaign))
+    with _edited(workspace, form) as draft:
         draft.set([_step(form).table], None)
-        draft.save()
     return open_(workspace, form)
 
 
 @actions.writes
 def mend(workspace: Workspace, form: Mending) -> dict[str, Any]:
-    with _editing:
-        draft = Draft(workspace.folder.path(form.campaign))
+    with _edited(workspace, form) as draft:
         columns.mend(draft, _step(form), form.quantity, form.number, form.unit)
-        draft.save()
+    return open_(workspace, form)
+
+
+@actions.writes
+def forget(workspace: Workspace, form: OfStep) -> dict[str, Any]:
+    """A choice of a column that the file no longer has keeps all of it from being read."""
+    with _edited(workspace, form) as draft:
+        draft.set([_step(form).table, "columns"], None)
     return open_(workspace, form)
 
 
@@ -116,9 +119,24 @@ def mend(workspace: Workspace, form: Mending) -> dict[str, Any]:
 def run(workspace: Workspace, form: Named) -> dict[str, Any]:
     from fluorox.study.campaign.settings import read_campaign
 
-    read_campaign(workspace.folder.path(form.campaign))  # a missing key is told at once
+    path = workspace.folder.path(form.campaign)
+    try:
+        read_campaign(path)
+    except InputError:
+        draft = Draft(path)
+        if empty := [label for key, label in REQUIRED.items() if not draft.get(*key.split("."))]:
+            raise InputError(f"the study still lacks: {', '.join(empty)}.") from None
+        raise
     task = partial(_run, form.campaign)
     return workspace.jobs.start(f"study {form.campaign}", task, _run_line(form.campaign))
+
+
+@contextlib.contextmanager
+def _edited(workspace: Workspace, form: Named) -> Iterator[Draft]:
+    with _editing:
+        draft = Draft(workspace.folder.path(form.campaign))
+        yield draft
+        draft.save()
 
 
 def _run(campaign: str, folder: Folder, _: Progress) -> dict[str, Any]:
@@ -131,7 +149,7 @@ def _run(campaign: str, folder: Folder, _: Progress) -> dict[str, Any]:
         study = fluorox.study.run_campaign(folder.path(campaign))
         fluorox.report.write_study(study, folder.path(results))
     files = [f"{results}/{name}" for name in ("report.html", "excess.csv", "results.h5")]
-    return described(study, folder) | {"files": files}
+    return {"files": files}
 
 
 def _results(campaign: str) -> str:

@@ -53,14 +53,23 @@ class Bench {
         checkForm(send),
         importForm(main, send, signal),
       ),
-      section("What to read next", field(`For use at these ${levels}`, this.targets), this.advice),
       section(
         "Calibration",
         button("Finish", () => this.#finish(), { class: "primary" }),
         this.finished,
       ),
     );
-    const top = h("div.beside", null, this.curve, this.summary);
+    const next = section(
+      "What to read next",
+      field(`For use at these ${levels}`, this.targets),
+      this.advice,
+    );
+    const top = h(
+      "div.beside",
+      null,
+      this.curve,
+      h("div.figures", null, next, section("The curve", this.summary)),
+    );
     fill(main, h("div.split", null, side, h("div.sheet", null, this.flags, top, this.entries)));
     showCommand(state.command);
     this.#draw();
@@ -108,7 +117,7 @@ class Bench {
     const list = table(newestFirst, ([number]) => this.#amendButton(byNumber.get(number)));
     list.querySelectorAll("tbody tr").forEach((line, n) => {
       const { struck, flags } = byNumber.get(newestFirst.rows[n][0]);
-      line.className = struck ? "struck" : flags ? "flagged" : "";
+      line.className = struck ? "struck" : flags.length ? "flagged" : "";
     });
     fill(this.entries, entries.length ? list : hint("The log is empty. Enter the first reading."));
     fill(this.summary, table(tables[1]));

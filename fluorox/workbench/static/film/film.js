@@ -5,6 +5,9 @@ import { alertWith, attempt } from "../shared/results.js";
 import { clamp } from "./geometry.js";
 import { Labels } from "./labels.js";
 
+// Settings that change neither the picture nor its detections.
+const AFTER_DETECTION = /^(scale_|um_per_px|site_px|track|view|heater_area|find_rhythms)/;
+
 export class Film extends EventTarget {
   wanted = 0;
   shown = null; // { frame, picture, name, detected, notices, trails }
@@ -123,7 +126,7 @@ export class Film extends EventTarget {
     if (opened) {
       alertWith();
       this.opened = opened;
-      this.goTo(this.wanted);
+      if (Object.keys(changes).some((key) => !AFTER_DETECTION.test(key))) this.goTo(this.wanted);
     }
     this.tell("setup");
     return Boolean(opened);

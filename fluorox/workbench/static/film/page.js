@@ -25,7 +25,7 @@ export async function open(main, source, signal) {
   const film = new Film(source, await get("film/open", { source }));
   if (signal.aborted) return;
   const stage = new Stage(film, signal);
-  const settings = new Settings(film, stage);
+  const settings = new Settings(film);
   const results = h("div.sheet");
   const tabs = new Tabs({ Picture: stage.element, Results: results });
   const facts = hint();
@@ -38,12 +38,7 @@ export async function open(main, source, signal) {
     section("Correct and teach", teaching(film, stage, tabs, signal), settings.model()),
     section("Measure", settings.tracking(), running(film, results, tabs, signal)),
   );
-  // A tool that is chosen at the side needs the picture.
-  side.addEventListener(
-    "click",
-    ({ target }) => target.dataset.remedy && tabs.show("Picture"),
-    true,
-  );
+  film.addEventListener("tool", () => tabs.show("Picture"));
   fill(main, h("div.split", null, side, tabs.element));
   film.addEventListener("setup", () => {
     if (signal.aborted) return;
@@ -171,8 +166,8 @@ function running(film, results, tabs, signal) {
       outdated,
       downloads(reply.files),
       notices(reply.notices),
-      figure(reply.figure, reply.stamp),
-      reply.tables.map((one) => table(one)),
+      h("div.beside", null, table(reply.tables[0]), figure(reply.figure, reply.stamp)),
+      reply.tables.slice(1).map((one) => table(one)),
       hint("These are the detector's numbers. Corrections change them only through teaching."),
     );
     if (watched) tabs.show("Results");

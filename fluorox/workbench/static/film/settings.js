@@ -31,8 +31,8 @@ const ALSO_NAMED = { um_per_px: "scale", scale_distance_mm: "scale_distance" };
 export class Settings {
   #updates = [];
 
-  constructor(film, stage) {
-    Object.assign(this, { film, stage });
+  constructor(film) {
+    this.film = film;
     film.addEventListener("setup", () => this.update());
     film.addEventListener("measured", () => {
       if (film.setup.scale_distance_mm == null) this.length.control.focus();
@@ -49,7 +49,7 @@ export class Settings {
     this.#updates.push((_, opened) => {
       scale.textContent = opened.scale
         ? `Scale: ${opened.scale}`
-        : "With no scale, sizes are in pixels.";
+        : "Type the scale, or drag it out with the Scale tool. Until then, sizes are in pixels.";
     });
     this.length = this.#text("Bar's length (mm)", "scale_distance_mm");
     const rate = this.#text("Frames a second", "fps");
@@ -68,10 +68,14 @@ export class Settings {
       this.#when(barred, row(this.length, this.#text("± (standard)", "scale_distance_u_mm"))),
       scale,
       rate,
-      this.#drawn("Scale bar", "scale_points_px", "s"),
-      this.#drawn("Region", "roi_px", "r"),
-      this.#when((_, { film }) => film?.frames > 1, this.#drawn("Wall", "wall_px", "w")),
-      this.#when((_, { film }) => film?.frames > 1, this.#drawn("Sites", "site_px", "o")),
+      h(
+        "div.row.wrap",
+        null,
+        this.#drawn("Scale bar", "scale_points_px"),
+        this.#drawn("Region", "roi_px"),
+        this.#drawn("Wall", "wall_px"),
+        this.#drawn("Sites", "site_px"),
+      ),
       this.#more(),
     ];
   }
@@ -168,19 +172,10 @@ export class Settings {
     return whole;
   }
 
-  #drawn(label, key, tool) {
-    const name = label.toLowerCase();
-    const draw = button("Draw", () => this.stage.use(tool), {
-      "aria-label": `Draw the ${name}`,
-      "data-setting": key,
-      "data-remedy": `Draw the ${name}`,
-    });
-    const clear = button("Clear", () => this.film.change({ [key]: null }), {
-      "aria-label": `Clear the ${name}`,
-    });
-    this.#updates.push((setup) => {
-      clear.disabled = !setup[key]?.length;
-    });
-    return h("div.mark", null, h("span", null, label), draw, clear);
+  #drawn(label, key) {
+    const name = `Clear the ${label.toLowerCase()}`;
+    const clear = () => this.film.change({ [key]: null });
+    const chip = button(`${label} ×`, clear, { class: "chip", title: name, "aria-label": name });
+    return this.#when((setup) => setup[key]?.length, chip);
   }
 }

@@ -18,6 +18,8 @@ const KEYS = [
   ["H", "Hide or show the outlines"],
 ];
 
+const SETTINGS_BY_TOOL = { Region: "roi_px", Wall: "wall_px", Site: "site_px" };
+
 export class Stage {
   constructor(film, signal) {
     this.film = film;
@@ -29,6 +31,8 @@ export class Stage {
     this.toolButtons = TOOLS.map((tool) =>
       button(tool.name, () => this.use(tool.key), {
         title: `${tool.name} (${tool.key.toUpperCase()})`,
+        "data-setting": SETTINGS_BY_TOOL[tool.name],
+        "data-remedy": `Mark the ${tool.name.toLowerCase()}`,
       }),
     );
     this.undo = button("Undo", () => film.undo(), { title: "Ctrl+Z" });
@@ -60,6 +64,7 @@ export class Stage {
     this.help.textContent = this.tool.help;
     this.viewer.canvas.dataset.tool = this.tool.name;
     this.viewer.abandon();
+    this.film.tell("tool");
     if (focus) this.viewer.canvas.focus();
   }
 
@@ -171,6 +176,7 @@ export class Stage {
       kept && h("span.key.corrected", null, kept, labels.saving ? ", saving…" : ", saved"),
     );
     this.viewer.canvas.dataset.frame = shown?.frame;
+    this.viewer.canvas.ariaBusy = Boolean(shown?.picture && !this.film.bubbles);
     const said = [...opened.notices, ...(shown?.notices ?? [])];
     // Drawn again only when it changes, so that its buttons keep the focus.
     const words = JSON.stringify(said);

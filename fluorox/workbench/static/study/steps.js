@@ -84,7 +84,10 @@ function relative(name, home) {
 
 function reading(step, send, fold) {
   const { quantities, headers, rows, unused, notices: said } = step.read;
-  if (!headers) return notices(said);
+  if (!headers) {
+    const forget = () => send("forget", { table: step.table });
+    return [notices(said), step.read.chosen && button("Forget how to read this table", forget)];
+  }
   const columns = headers.map((header, n) => [n + 1, header || `Column ${n + 1}`]);
   function line(quantity) {
     const { name, label, number, unit, units, chosen, first, replicates } = quantity;
