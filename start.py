@@ -1,13 +1,15 @@
 """Set fluorox up in .venv beside this file, then use it. Needs nothing but Python.
 
-python start.py demo     run the demo; any other fluorox command works the same way
-python start.py test     run the tests
-python start.py lint     run ruff, mypy and the import-direction check
-python start.py docs     build the manual, into docs/_build/html; a warning is an error
+python start.py demo       run the demo; any other fluorox command works the same way
+python start.py workbench  open the workbench in the browser
+python start.py test       run the tests
+python start.py lint       run ruff, mypy, the import-direction check and Biome
+python start.py docs       build the manual, into docs/_build/html; a warning is an error
 """
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -17,12 +19,17 @@ VENV = ROOT / ".venv"
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 OLDEST_PYTHON = (3, 11)
+EXTRAS = {"workbench": "video,teach", "teach": "teach"}
 
 
 def run(*command: object, cwd: "Path | None" = None) -> None:
-    status = subprocess.call([str(part) for part in command], cwd=cwd)
-    if status:
-        sys.exit(status)
+    with subprocess.Popen([str(part) for part in command], cwd=cwd) as process:
+        try:
+            process.wait()
+        except KeyboardInterrupt:  # it has had the Ctrl-C too, and is tidying up
+            sys.exit(process.wait())
+    if process.returncode:
+        sys.exit(process.returncode)
 
 
 def install(extra: str) -> None:
@@ -52,6 +59,10 @@ def main(arguments: "list[str]") -> None:
         run(PROGRAMS / "ruff", "format", "--check", ".", cwd=ROOT)
         run(PYTHON, "-m", "mypy", cwd=ROOT)
         run(PROGRAMS / "lint-imports", cwd=ROOT)
+        if biome := shutil.which("biome"):
+            run(biome, "ci", "--error-on-warnings", cwd=ROOT)
+        else:
+            print("The workbench's pages were not checked: Biome is not installed.")
     elif arguments[:1] == ["docs"]:
         install("docs")
         build = ROOT / "docs" / "_build"
@@ -60,7 +71,7 @@ def main(arguments: "list[str]") -> None:
         run(PYTHON, "-m", "sphinx", *options, *arguments[1:], "docs", build / "html", cwd=ROOT)
         print(f"Open {build / 'html' / 'index.html'}")
     else:
-        install("")
+        install(EXTRAS.get(arguments[0], "") if arguments else "")
         run(PYTHON, "-m", "fluorox", *arguments)
 
 

@@ -180,4 +180,5 @@ def test_the_session_commands_print_their_results_dicts(cli, inputs, monkeypatch
 
 def test_no_command_is_left_out():
     lines = [*SAME, *(f"session {line}" for line in AT_THE_BENCH), "session prompt "]
+    lines.append("workbench ")  # it has no result of its own
     assert [name for name in COMMANDS if not any(x.startswith(f"{name} ") for x in lines)] == []
