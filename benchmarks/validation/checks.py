@@ -1,16 +1,17 @@
-"""Each other module here has a TITLE, a function `checks()` that yields Checks, and MISPRINTS."""
+"""Each topic's module has a TITLE, a function `checks()` that yields Checks, and DISCREPANCIES."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 
 class Check(NamedTuple):
     what: str
-    published: str  # as the source prints it
+    theirs: str
     ours: str  # computed now, from files that are in the project
     note: str = ""
+    kind: Literal["printed", "derived", "circular", "independent"] = "printed"  # see page.md
 
 
-class Misprint(NamedTuple):
+class Discrepancy(NamedTuple):
     where: str
-    printed: str
-    right: str
+    reads: str  # in our scanned copy
+    instead: str

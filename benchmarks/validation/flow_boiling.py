@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.validation.checks import Check, Misprint
+from benchmarks.validation.checks import Check, Discrepancy
 from fluorox.boiling.flow.prediction import predict_flow
 from fluorox.boiling.flow.reduction import reduce_flow
 from fluorox.boiling.flow.rig import Rig, RigReadings, limits
@@ -10,13 +10,15 @@ from fluorox.boiling.flow.tube import tube_flow
 from fluorox.fluids import refrigerant, saturation
 
 TITLE = "Flow boiling in a tube (McJimsey, 1994)"
-MISPRINTS = [
-    Misprint("Eq. 2.8", "the liquid's density", "the two-phase density"),
-    Misprint("Eq. 2.39", "1.15 × 10⁶", "1.15 × 10⁻⁶"),
-    Misprint("Eqs. 5.7 and 5.8", "φ_lo and G", "φ_l² and G (1 − x)"),
-    Misprint("Eq. 6.5", "M^−0.55", "M^−0.5"),
-    Misprint("Eq. 6.7", "Re", "Re^1.17"),
-    Misprint("Table A.5, R22", "470, 510, 367", "about 600, 720, 678, by its own Eq. A.15"),
+DISCREPANCIES = [
+    Discrepancy("McJimsey, Eq. 2.8", "the liquid's density", "the two-phase density"),
+    Discrepancy("McJimsey, Eq. 2.39", "1.15 × 10⁶", "1.15 × 10⁻⁶"),
+    Discrepancy("McJimsey, Eqs. 5.7 and 5.8", "φ_lo and G", "φ_l² and G (1 − x)"),
+    Discrepancy("McJimsey, Eq. 6.5", "M^−0.55", "M^−0.5"),
+    Discrepancy("McJimsey, Eq. 6.7", "Re", "Re^1.17"),
+    Discrepancy(
+        "McJimsey, Table A.5, R22", "470, 510, 367", "Eq. A.15, which gives about 600, 720, 678"
+    ),
 ]
 TABLE_8_1 = {
     "liquid_viscosity": 202e-6,
@@ -63,22 +65,31 @@ def checks():
             f"McJimsey's h at 277 kg/m²s, {flux} W/m², quality 0.1 to 0.6 (W/m²K)",
             listed(worked),
             listed(his_tube(277, flux).heat_transfer["mcjimsey"]),
-            "his equations with Table 8.1, worked independently",
+            "his Eqs. 6.3 to 6.12, with Table 8.1",
+            "derived",
         )
     yield Check(
         "Bias limit of h, R22 (W/m²K)",
         "470, 510, 367",
         listed(table_a5_bias()),
-        "see the misprints",
+        "no agreement: his Eq. A.15 does not give his Table A.5",
     )
     grid = his_tube([[277], [434], [520], [700]], 7100)
     for name, printed in {"friedel": "16", "lockhart_martinelli": "73"}.items():
         ratio = grid.pressure_gradient[name] / grid.pressure_gradient["mcjimsey"]
-        note = "published against his data; ours against his fit to them"
+        note = (
+            "McJimsey's is from his data, ours from his fit, whose form we chose by these figures"
+        )
         yield Check(
-            f"Mean deviation of {name} (%)", printed, f"{100 * abs(ratio - 1).mean():.0f}", note
+            f"Mean deviation of {name} (%)",
+            printed,
+            f"{100 * abs(ratio - 1).mean():.0f}",
+            note,
+            "circular",
         )
     quality = np.linspace(0.05, 0.5, 46)
     slug = his_tube([[277], [434], [520]], 7100, quality).flow_pattern["baker"] == "slug"
     ends = ", ".join(f"{quality[row].max():.2f}" for row in slug)
-    yield Check("Baker: last slug flow at 277, 434, 520 kg/m²s (quality)", "about 0.25", ends)
+    yield Check(
+        "Baker: last slug flow at 277, 434, 520 kg/m²s (quality)", "0.25; elsewhere 0.20", ends
+    )

@@ -1,6 +1,6 @@
 from scipy.optimize import brentq
 
-from benchmarks.validation.checks import Check, Misprint
+from benchmarks.validation.checks import Check, Discrepancy
 from fluorox.boiling.pool.correlations import fritz_diameter
 from fluorox.boiling.pool.ratio import heat_flux_ratio
 from fluorox.fluids.refrigerants.properties import saturation
@@ -9,11 +9,11 @@ from fluorox.io.builtin import data_folder
 from fluorox.study.steps.boiling import CurveOptions, boiling_from_file
 
 TITLE = "Pool boiling (NISTIR 7051, NISTIR 5144 and the nanolubricant paper)"
-MISPRINTS = [
-    Misprint(
+DISCREPANCIES = [
+    Discrepancy(
         "NISTIR 5144, Table 1",
         "a fit that gives 31.1 mm²/s for the neopentyl ester at 313.15 K",
-        "unknown: the text says 20.5. The record holds the fit",
+        "the fit, though the text says 20.5",
     ),
 ]
 
@@ -38,7 +38,7 @@ def checks():
 
     cubics = boiling_from_file(folder / "nistir7051" / "boiling_curves.csv")
     raw = boiling_from_file(rows)
-    for pool, source in ((cubics, "the report's cubics"), (raw, "its raw rows")):
+    for pool, source in ((cubics, "the report's cubics"), (raw, "its raw rows, another peak")):
         ratio = pool.comparisons[0].ratio
         note = f"from {source}; at {ratio.peak_flux / 1e3:.1f} kW/m², where it prints 12.5"
         yield Check("0.5% oil over pure: peak", "1.36", f"{ratio.peak.value:.3f}", note)
@@ -56,9 +56,12 @@ def checks():
     nano = boiling_from_file(folder / "nanolubricant" / "boiling_curves.csv")
     for x, plain, particles in (("0.5%", 0.86, 0.87), ("1%", 0.75, 0.89), ("2%", 0.71, 0.89)):
         ours = mean(nano, f"RL68H:{x}", 0, 30, 100)
-        yield Check(f"{x} RL68H over pure, 30 to 100 kW/m²", str(plain), ours)
+        yield Check(
+            f"{x} RL68H over pure, 30 to 100 kW/m²", str(plain), ours, "from the paper's cubics"
+        )
         ours = mean(nano, f"RL68H1AlO:{x}", f"RL68H:{x}", 20, 110)
-        yield Check(f"{x} nanolubricant over RL68H, 20 to 110 kW/m²", str(particles), ours)
+        what = f"{x} nanolubricant over RL68H, above 20 kW/m²"
+        yield Check(what, str(particles), ours, "from the paper's cubics, up to 110 kW/m²")
 
     for name, filmed, printed in (("R12", 0.4, "58"), ("R134a", 0.5, "within 26")):
         boiling = brentq(lambda t, n=name: saturation(n, t).reduced_pressure - 0.13, 250, 320)
@@ -67,4 +70,9 @@ def checks():
         ours = f"{100 * (diameter / filmed - 1):.0f}"
         yield Check(f"Fritz over the filmed diameter, {name}, %", printed, ours, note)
     viscosity = load_lubricant("Icematic-SW100").kinematic_viscosity(313.15).value
-    yield Check("proprietary ester at 313.15 K, mm²/s", "100", f"{1e6 * viscosity:.1f}")
+    yield Check(
+        "proprietary ester at 313.15 K, mm²/s",
+        "100",
+        f"{1e6 * viscosity:.1f}",
+        "from the fit of its Table 1",
+    )
