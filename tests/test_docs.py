@@ -9,12 +9,18 @@ import pytest
 import typer
 from nbclient import NotebookClient
 
+import fluorox
 from benchmarks.validation import __main__ as validation
 from fluorox.cli.app import build_app
 from fluorox.study import init_campaign
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BUILT = {"_build", "reference"}
+MANUAL = [
+    p for p in sorted((ROOT / "docs").rglob("*.md")) if not BUILT & {*p.relative_to(ROOT).parts}
+]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *MANUAL]
+EXAMPLES = {"study": "nistir7051", "synthetic": "synthetic", "samples": "samples"}
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
@@ -29,32 +35,28 @@ def commands(group, prefix=()):
 COMMANDS = dict(commands(typer.main.get_command(build_app())))
 
 
-@pytest.fixture
-def examples(cli, tmp_path):
-    for folder, example in (
-        ("study", "nistir7051"),
-        ("synthetic", "synthetic"),
-        ("samples", "samples"),
-    ):
-        init_campaign(tmp_path / folder, example)
-
-    def run(line):
-        outcome = cli(*shlex.split(line, comments=True)[1:])
+def check_console(code, cli):
+    """Each command works, and prints the lines that are shown under it."""
+    for example in re.split(r"^\$ fluorox ", code.replace("\\\n", " "), flags=re.M)[1:]:
+        line, *shown = example.splitlines()
+        outcome = cli(*shlex.split(line, comments=True))
         assert outcome.status == 0, f"{line}\n{outcome.err}"
+        assert set(shown) <= {"", *map(str.rstrip, outcome.out.splitlines())}, outcome.out
 
-    return run
 
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_pages_examples_and_links(page, examples):
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_a_pages_examples_and_links(page, cli):
     text, names = page.read_text(encoding="utf-8"), {}
+    for folder, example in EXAMPLES.items():
+        if f"$ fluorox init {folder}" not in text:
+            init_campaign(folder, example)
     for language, code in re.findall(r"^```(console|python|toml)\n(.*?)^```", text, re.M | re.S):
         if language == "toml" and "[fluids]" in code:
             Path("campaign.toml").write_text(code, encoding="utf-8")
         if language == "python":
             exec(compile(code, page.name, "exec"), names)
-        for line in re.findall(r"^\$ (fluorox .*)", code.replace("\\\n", " "), re.M):
-            examples(line)
+        if language == "console":
+            check_console(code, cli)
     for link in re.findall(r"\]\((?!https?:)([^)#]+)", text):
         assert (page.parent / link).exists(), link
 
@@ -82,3 +84,8 @@ def test_a_notebook_runs_in_any_folder_and_draws(path, tmp_path):
 
 def test_the_validation_page_is_current():
     assert validation.PAGE.read_text(encoding="utf-8") == validation.page()
+
+
+def test_the_citation_is_of_this_version():
+    lines = (ROOT / "CITATION.cff").read_text(encoding="utf-8").splitlines()
+    assert f"version: {fluorox.__version__}" in lines
