@@ -71,7 +71,7 @@ def open_(workspace: Workspace, form: Source) -> dict[str, Any]:
     except (InputError, OSError) as error:
         reply["notices"].append(problem(error, folder))
     names = tasks.run_files(files, setup, _is_scored(setup, reply["corrected"]))
-    reply["earlier"] = tasks.left_by_a_run(files)
+    reply["earlier"] = tasks.left_by_a_run(files, setup)
     return reply | {"labels": files.name("labels.csv"), "command": _run_line(form, setup, names)}
 
 

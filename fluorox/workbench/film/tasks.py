@@ -12,22 +12,24 @@ from fluorox.workbench.jobs import Progress
 from fluorox.workbench.replies import described, figure_png
 
 _FIGURE = "summary.png"
-_OF_TRACKS = {"tracks_csv": "tracks.csv", "sites_csv": "sites.csv"}
-_RESULTS = {"csv": "detections.csv", **_OF_TRACKS, "out": "results.h5", "plot": _FIGURE}
 
 
 def run_files(files: FilmFiles, setup: FilmSetup, scored: bool) -> dict[str, str]:
     """The files of a run, by their options in `fluorox bubbles`."""
     names = {"labels": "labels.csv"} if scored else {}
-    names |= {key: name for key, name in _RESULTS.items() if setup.track or key not in _OF_TRACKS}
-    return {option: files.name(name) for option, name in names.items()}
+    return {option: files.name(name) for option, name in (names | _results(setup)).items()}
 
 
-def left_by_a_run(files: FilmFiles) -> dict[str, Any] | None:
+def _results(setup: FilmSetup) -> dict[str, str]:
+    tracks = {"tracks_csv": "tracks.csv", "sites_csv": "sites.csv"} if setup.track else {}
+    return {"csv": "detections.csv", **tracks, "out": "results.h5", "plot": _FIGURE}
+
+
+def left_by_a_run(files: FilmFiles, setup: FilmSetup) -> dict[str, Any] | None:
     """What the folder still holds of the last run, for a server that has started since."""
     if not (drawn := stamp(files.path(_FIGURE))):
         return None
-    there = [files.name(name) for name in _RESULTS.values() if files.path(name).is_file()]
+    there = [files.name(name) for name in _results(setup).values() if files.path(name).is_file()]
     return {"figure": files.name(_FIGURE), "stamp": drawn, "files": there}
 
 
@@ -43,9 +45,6 @@ def run(
         files.source, setup.options(folder), hdf5=hdf5, progress=progress, **paths
     )
     write_files({figure: figure_png(analysis, dpi=200)})
-    if not setup.track:  # an earlier run's tracks would pass for this one's
-        for name in _OF_TRACKS.values():
-            files.path(name).unlink(missing_ok=True)
     document = views.to_dict(analysis)
     return described(analysis, folder) | {
         "figure": names["plot"],

@@ -37,7 +37,8 @@ def how_read(draft: Draft, step: Step, folder: Folder) -> dict[str, Any] | None:
     except (InputError, OSError) as error:
         return {"chosen": bool(chosen), "notices": [problem(error, folder), *notices(said, folder)]}
     quantities = [
-        _quantity(column, seen if column in wanted else None, column in needed, chosen, folder)
+        _quantity(column, seen if column in wanted else offered, column in needed, chosen, folder)
+        | ({} if column in wanted else {"shown": False, "fault": None})
         for column in dict.fromkeys([*wanted, *_columns(step)])
     ]
     return {
@@ -87,21 +88,21 @@ def _names_for(column: Column, chosen: dict[str, Any]) -> list[str]:
 
 
 def _quantity(
-    column: Column, seen: Preview | None, needed: bool, chosen: dict[str, Any], folder: Folder
+    column: Column, seen: Preview, needed: bool, chosen: dict[str, Any], folder: Folder
 ) -> dict[str, Any]:
-    read = seen and next((one for one in seen.read_as.columns if one.name == column.name), None)
-    fault = seen and (needed or _has(seen, column)) and seen.faults.get(column.name)
+    read = next((one for one in seen.read_as.columns if one.name == column.name), None)
+    fault = (needed or _has(seen, column)) and seen.faults.get(column.name)
     dimension = column.dimension
     # One spelling of each unit, which is the first.
     units = {dimension.conversion(u): u for u in reversed([*dimension.units]) if u}
     unit = units.get(dimension.conversion(read.unit), "") if read and read.unit else ""
-    first = seen.first.get(column.name, ()) if seen else ()
+    first = seen.first.get(column.name, ())
     si_unit = "" if dimension.any_unit else units.get((1, 0), "").removeprefix("1")
     return {
         "name": column.name,
         "label": column.spellings[0],
         "shown": bool(needed or read or fault),
-        "number": read and read.number,
+        "number": seen.numbers.get(column.name),
         "replicates": read.replicates if read else (),
         "unit": unit,
         "units": [] if dimension.any_unit else [u for u in dimension.units if u in units.values()],

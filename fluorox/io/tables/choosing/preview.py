@@ -1,5 +1,6 @@
 """How a file would be read, for a front end that lets the user mend it first."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -24,6 +25,7 @@ class Preview:
     warnings: tuple[str, ...]
     rows: int
     first: dict[str, tuple[float | str, ...]]  # by quantity: its first values, in SI units
+    numbers: dict[str, int]  # by quantity: its column, from 1, even if that cannot be read
 
 
 def preview(
@@ -34,13 +36,15 @@ def preview(
     replicates: Sequence[Column] = (),
 ) -> Preview:
     """Reads as a step would. Only a fault of the whole file is raised."""
-    faults, first = {}, {}
+    faults, first, numbers = {}, {}, {}
     try:
         table = read_table(path, columns, replicates=replicates)
     except InputError as error:
         table = read_table(path, columns)
         faults = {column.name: error for column in replicates}
     for column in wanted:
+        with contextlib.suppress(InputError):
+            numbers[column.name] = table.position(column) + 1
         try:
             values = (table.labels if column.dimension is units.TEXT else table.numbers)(column)
             first[column.name] = tuple(values[:_FIRST_ROWS].tolist())
@@ -49,4 +53,4 @@ def preview(
     offered = {column.name: tuple(filter(None, column.dimension.units)) for column in wanted}
     said = (*table.warnings, *table.review())
     headers = tuple(table.written_headers)
-    return Preview(table.read_as(), headers, offered, faults, said, len(table), first)
+    return Preview(table.read_as(), headers, offered, faults, said, len(table), first, numbers)

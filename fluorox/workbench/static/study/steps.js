@@ -4,6 +4,8 @@ import { button, choice, field, folded, h, hint, textBox, tick } from "../shared
 import { folder, onDrop, pickFiles, upload } from "../shared/folder.js";
 import { lastPart, notices, table } from "../shared/results.js";
 
+const UNIT_NAMES = { C: "°C", F: "°F", 1: "fraction" };
+
 /** `send(action, values)` changes the file. `unfolded` remembers what the user has opened. */
 export function stepCard(step, page) {
   const { send, unfolded } = page;
@@ -102,11 +104,16 @@ function reading(step, send, fold) {
         onchange: ({ target }) => mend({ number: Number(target.value) || null }),
       },
     );
-    const unitChoice = choice(`${id} unit`, [["", "As headed"], ...units], unit, {
-      "aria-label": `Unit of ${label}`,
-      disabled: !number,
-      onchange: ({ target }) => mend({ number, unit: target.value }),
-    });
+    const unitChoice = choice(
+      `${id} unit`,
+      [["", "As headed"], ...units.map((one) => [one, UNIT_NAMES[one] ?? one])],
+      unit,
+      {
+        "aria-label": `Unit of ${label}`,
+        disabled: !number,
+        onchange: ({ target }) => mend({ number, unit: target.value }),
+      },
+    );
     const repeats = replicates.length > 1 ? ` (${replicates.length} replicates)` : "";
     return [label, column, units.length ? unitChoice : "", first + repeats];
   }
