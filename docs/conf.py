@@ -43,3 +43,4 @@ html_math_renderer = "mathml"
 html_static_path = ["_site/static"]
 html_css_files = ["manual.css"]
 html_copy_source = False
+html_show_search_summary = False  # a browser does not let a page on disk fetch the others

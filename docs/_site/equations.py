@@ -13,7 +13,7 @@ from sphinx.util import logging
 from sphinx.writers.html5 import HTML5Translator
 
 _SCRIPT = re.compile(
-    r"(?:(?<=\b[^\W_])|(?<=\bRe))_(?P<sub>[A-Za-z]+)\b"
+    r"(?:(?<=\b[^\W_])|(?<=\bRe))_(?P<sub>[A-Za-z]++)(?![\d_])"
     r"|\^(?:\((?P<group>(?:[^()]|\([^()]*\))*)\)|(?P<power>−?(?:\d+(?:\.\d+)?|[a-z]+)))"
 )
 
@@ -48,6 +48,8 @@ def _scripted(text: str) -> Iterator[nodes.Node]:
 
 
 def _raise_and_lower(app: Sphinx, doctree: nodes.document) -> None:
+    if app.env.docname.startswith("reference/commands"):
+        return  # help names columns, such as x_px, as plain text
     for text in list(doctree.findall(nodes.Text)):
         if isinstance(text.parent, nodes.paragraph) and _SCRIPT.search(text):
             text.parent.replace(text, list(_scripted(text)))

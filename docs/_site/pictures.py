@@ -44,7 +44,7 @@ FIGURES: dict[str, Callable[[], Figure]] = {
     "gamma.png": lambda: plot(_nistir().excess),
     "pictures/probe.png": probe,
     "pictures/calibration.png": lambda: plot(_nistir().calibration),
-    "pictures/boiling.png": lambda: plot(_nistir().boiling),
+    "pictures/boiling.png": lambda: plot(_nistir().boiling.pool),
     "pictures/quench.png": _quench,
     "pictures/overlay.png": lambda: plot(
         study.bubbles_from_image(SAMPLES / "bubbles.png", scale=SCALE_M_PER_PX)

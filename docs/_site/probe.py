@@ -41,13 +41,9 @@ def probe() -> Figure:
     arrow(6.5, WALL, TIP, INK, "<|-|>")
     axes.text(6.62, 2.7, "gap", va="center", bbox=box)
 
-    for y, text in (
-        (3.9, "Bulk liquid: refrigerant\nwith a little oil"),
-        (
-            1.05,
-            "Excess layer: oil that the\nbubbles left behind. Γ is its\nextra mass per area of wall",
-        ),
-    ):
+    bulk = "Bulk liquid: refrigerant\nwith a little oil"
+    layer = "Excess layer: oil that the\nbubbles left behind. Γ is its\nextra mass per area of wall"
+    for y, text in (3.9, bulk), (1.05, layer):
         line = {"arrowstyle": "-", "color": INK, "lw": 0.8}
         axes.annotate(text, (7.9, y), (8.5, y), va="center", arrowprops=line)
     axes.text(12.1, TOP, "not to scale", color=COLORS[6], ha="right", va="top", style="italic")

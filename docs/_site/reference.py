@@ -21,6 +21,7 @@ PINS = DOCS.parent / "tests" / "promises" / "commands"
 COMMANDS = typer.main.get_command(build_app()).commands  # type: ignore[attr-defined]
 PACKAGES = [name for name in fluorox.__all__ if inspect.ismodule(getattr(fluorox, name))]
 _IN_EVERY_RESULT = ("notices", "warnings", "read_as")
+_NO_MARKUP = re.compile(r"(?<= )(?=\|\S)|^(?=[A-Z]\. )")  # a |magnitude|; an author's initial
 
 
 def _plain(text: str) -> str:
@@ -70,7 +71,8 @@ def _outputs(name: str) -> Iterator[str]:
     if within:
         yield (
             "With `--json` it gives those of these keys that apply, and the "
-            "[common ones](../../commands.md#conventions). Q marks a measured quantity, and [] a list."
+            "[common ones](../../commands.md#conventions). "
+            "Q marks a measured quantity, and [] a list."
         )
         rows = [
             f"| {f'`{parent}`' if parent else 'the top level'} | {', '.join(sorted(names))} |"
@@ -151,11 +153,11 @@ def _list_pages(app: Sphinx, page: str, source: list[str]) -> None:
 
 
 def _as_written(app: Sphinx, *arguments: Any) -> None:
-    """Docstrings are written for help(), where |x| is a magnitude and `x`² a power."""
+    """Docstrings are written for help(), so some of their text must not be read as markup."""
     lines = arguments[-1]
     for number, line in enumerate(lines):
         if ">>>" not in line:
-            lines[number] = re.sub(r"`(?=[²³])", r"`\\ ", re.sub(r"(?<= )\|(?=\S)", r"\\|", line))
+            lines[number] = _NO_MARKUP.sub(r"\\", re.sub("`(?=[²³])", r"`\\ ", line))
 
 
 def setup(app: Sphinx) -> None:

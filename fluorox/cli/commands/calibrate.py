@@ -65,7 +65,7 @@ def command(
     properties: options.Properties = None,
     column: options.Columns = None,
 ) -> Drawn:
-    """Fit intensity against concentration (Beer-Lambert-Bougher).
+    """Fit intensity against concentration (Beer-Lambert).
 
     FILE has intensity, and one of: concentration; mass_fraction and temperature_K; or
     lubricant_mass_kg, refrigerant_mass_kg and temperature_K. It may have run. Or it is an
