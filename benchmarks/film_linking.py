@@ -15,6 +15,7 @@ import pandas as pd
 
 from benchmarks.timing import peak_megabytes
 from fluorox.film.tracking.linking import MOST_MISSED, Linker
+from fluorox.film.tracking.tracker import Tracker
 
 FRAMES = 30
 # The area for each bubble in px², the mean speed and the random step in px, and the share missed.
@@ -26,12 +27,15 @@ SCENES = {
 }
 
 
-def detections(count, area, speed, jostle, missed, frames=FRAMES, seed=0):
+def detections(*scene, **how):
+    return list(frame_by_frame(*scene, **how))
+
+
+def frame_by_frame(count, area, speed, jostle, missed, frames=FRAMES, seed=0):
     """Larger bubbles rise faster, and all sway. One that leaves is replaced at the far side."""
     rng, side = np.random.default_rng(seed), np.sqrt(count * area)
     x, y = rng.uniform(0, side, (2, count))
     size, phase = rng.lognormal(np.log(12), 0.25, count), rng.uniform(0, 2 * np.pi, count)
-    tables = []
     for frame in range(frames):
         x = x + 0.2 * speed * np.sin(phase + frame / 4) + rng.normal(0, jostle, count)
         y = y - speed * np.sqrt(size / 12) + rng.normal(0, jostle, count)
@@ -40,8 +44,7 @@ def detections(count, area, speed, jostle, missed, frames=FRAMES, seed=0):
             {"frame": frame, "x": x + error[0], "y": y % side + error[1], "size": size + error[2]}
         )
         table["bubble"] = np.arange(count) + count * (y // side).astype(int)
-        tables.append(table.sample(frac=1 - missed, random_state=rng))
-    return tables
+        yield table.sample(frac=1 - missed, random_state=rng)
 
 
 def ours(tables):
@@ -106,6 +109,17 @@ def crowd(count):
     print(1e3 * seconds / len(tables), peak_megabytes())
 
 
+def whole_tracks(count=10_000, frames=700):
+    """With each track's points, for long enough that bubbles cross the whole view."""
+    tracker = Tracker()
+    for frame, table in enumerate(frame_by_frame(count, *SCENES["packed"], frames=frames)):
+        x, y, size = (table[name].to_numpy() for name in ("x", "y", "size"))
+        tracker.add(frame, frame, x, y, size, size < 0)
+        tracker.take()
+    tracker.take(last=True)
+    print(f"whole tracks, {count} a frame for {frames} frames: {peak_megabytes():.0f} MB in all")
+
+
 def main():
     costs = []
     for count in (1000, 10_000, 100_000):
@@ -114,6 +128,7 @@ def main():
         costs.append(milliseconds)
         print(f"{count} a frame: {milliseconds:.1f} ms a frame, {megabytes:.0f} MB in all")
     print(f"ten times the bubbles: {costs[1] / costs[0]:.1f}, then {costs[2] / costs[1]:.1f} times")
+    whole_tracks()
     few = detections(300, *SCENES["packed"], frames=5)
     ours(few), theirs(few, 8, False), theirs(few, 8, True)  # both compile
     print(f"2000 bubbles in each of {FRAMES} frames; fluorox against trackpy (target 3 times)")

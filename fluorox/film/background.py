@@ -9,12 +9,14 @@ from scipy import ndimage
 
 from fluorox.film.bubbles import Mode
 from fluorox.film.compiled import compiled
+from fluorox.film.tone import Grey
 from fluorox.stats.arrays import BoolArray, IntArray
 
 LEAST_FRAMES = 12
 _MOST_FRAMES, _MOST_SAMPLED_PIXELS = 48, 200_000_000
 _STRIP_PIXELS, _TILE = 8000, 128  # so that what is worked on stays in the processor's cache
 _SETTLED = 0.15  # the share of the time for which a dark pixel must hold its level to be dirt
+_TWO_SIDED = 0.15  # pixels that bubbles brighten, over those that they darken
 
 
 def sample_frames(count: int, pixels: int) -> IntArray:
@@ -41,7 +43,8 @@ def still_background(frames: Sequence[NDArray[Any]], mode: Mode = "backlit") -> 
     light = ndimage.median_filter(top[::2, ::2], 15)
     texture = 1.5 * np.median(abs(top[::2, ::2] - light))
     calm = np.median(abs(np.diff(coarse, axis=0)), axis=0)[top >= np.median(top)]
-    noise = max(1.2 * np.quantile(calm, 0.3), 0.005 * np.ptp(coarse))
+    noise = float(max(1.2 * np.quantile(calm, 0.3), 0.005 * np.ptp(coarse)))
+    two_sided = mode == "auto" and _brightens(coarse, light, noise, texture)
     nearest = np.ix_(np.arange(height) // (2 * step), np.arange(width) // (2 * step))
     light = ndimage.maximum_filter(light, 3)[nearest] - 1.3 * noise
 
@@ -53,6 +56,8 @@ def still_background(frames: Sequence[NDArray[Any]], mode: Mode = "backlit") -> 
         _sort_columns(ordered.reshape(count, -1))
         # A bubble is also a lens, so what outshines the light around is not the background.
         ceiling = np.maximum(ordered[count // 2], light[rows] + 3 * texture) + 3 * noise
+        if two_sided:
+            ceiling = np.minimum(ceiling, _highest_rest(ordered, noise) + 2 * noise)
         high = (ordered <= ceiling).sum(axis=0, dtype=counter).astype(np.intp)
         brightest = np.take_along_axis(ordered, high[None] - 1, axis=0)
         low = (ordered < brightest - 5 * noise).sum(axis=0, dtype=counter)
@@ -61,6 +66,23 @@ def still_background(frames: Sequence[NDArray[Any]], mode: Mode = "backlit") -> 
     dark = level < light - 4 * noise - 3 * texture
     covered = dark & ((resting < _SETTLED) | _always_covered(dark, resting))
     return sign * np.where(covered, light, level).astype(np.float32)
+
+
+def _brightens(coarse: Grey, light: Grey, noise: float, texture: float) -> bool:
+    """Whether bubbles brighten the ground as well as darken it, as they do in side light."""
+    some = coarse[:, ::2, ::2]
+    usual = np.median(some, axis=0)
+    changes = (some - usual)[:, usual > light - 4 * noise - 3 * texture]
+    brighter, darker = (np.count_nonzero(sign * changes > 5 * noise) for sign in (1, -1))
+    return bool(brighter > _TWO_SIDED * darker)
+
+
+def _highest_rest(ordered: Grey, noise: float) -> Grey:
+    """The top of the brightest level that holds for a quarter of the time; infinite if none."""
+    span = max(len(ordered) // 4, 3)
+    rests = ordered[span:] - ordered[:-span] < 2.5 * noise
+    highest = np.where(rests, ordered[span:], -np.inf).max(axis=0)
+    return np.where(np.isfinite(highest), highest, np.inf)
 
 
 @compiled

@@ -1,5 +1,7 @@
 """Find and size the bubbles of one image."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,11 @@ from fluorox.stats.arrays import BoolArray
 
 MOST_PIXELS = 100_000_000
 _SHORTEST_SIDE = 8
+
+
+@dataclass(frozen=True, eq=False)
+class _OfFilm(DetectionSettings):
+    edges_suffice: bool | None = None
 
 
 def detect_bubbles(image: ArrayLike, settings: DetectionSettings | None = None) -> Bubbles:
@@ -54,17 +61,9 @@ def detect_bubbles(image: ArrayLike, settings: DetectionSettings | None = None) 
 
 def find_bubbles(image: ArrayLike, settings: DetectionSettings, *, judge: bool) -> Bubbles:
     """`judge` also asks whether the result is doubtful, which a film need not do in every frame."""
-    frame, method = np.asarray(image), detector(settings.mode)
-    window, allowed = measured_part(frame.shape, settings)
-    empty = settings.background
-    view = View(
-        _checked(frame[window], "image"),
-        allowed,
-        None if empty is None else _checked(np.asarray(empty)[window], "background"),
-        method.SMALLEST_PX if settings.min_diameter_px is None else settings.min_diameter_px,
-        settings.max_diameter_px or np.inf,
-        settings.model,
-    )
+    method = detector(settings.mode)
+    view, window = _view(image, settings)
+    allowed = view.allowed
     found = method.find(view)
     doubt = method.doubt(view, found) if judge else None
 
@@ -79,6 +78,31 @@ def find_bubbles(image: ArrayLike, settings: DetectionSettings, *, judge: bool) 
         warnings=(doubt, *found.notices) if doubt else found.notices,
         estimated_share=found.estimated_share,
     )
+
+
+def settled_by(frames: Sequence[ArrayLike], settings: DetectionSettings) -> DetectionSettings:
+    """Choose the default's method once for a film: that is quicker, and keeps sizes steady."""
+    if settings.mode != "auto" or settings.model is not None:
+        return settings
+    from fluorox.film.detectors.automatic import edges_suffice  # which loads numba
+
+    verdict = edges_suffice([_view(frame, settings)[0] for frame in frames])
+    return replace(_OfFilm(**vars(settings)), edges_suffice=verdict)
+
+
+def _view(image: ArrayLike, settings: DetectionSettings) -> tuple[View, tuple[slice, slice]]:
+    frame, empty, least = np.asarray(image), settings.background, settings.min_diameter_px
+    window, allowed = measured_part(frame.shape, settings)
+    view = View(
+        _checked(frame[window], "image"),
+        allowed,
+        None if empty is None else _checked(np.asarray(empty)[window], "background"),
+        detector(settings.mode).SMALLEST_PX if least is None else least,
+        settings.max_diameter_px or np.inf,
+        settings.model,
+        settings.edges_suffice if isinstance(settings, _OfFilm) else None,
+    )
+    return view, window
 
 
 def measured_part(

@@ -114,6 +114,14 @@ def image_sums(bubbles: Bubbles) -> FloatArray:
     )
 
 
+def with_areas_of(whole: FloatArray, part: FloatArray, lost_px2: float) -> FloatArray:
+    """The sums of a `part` of an image's bubbles, in a view that is smaller by `lost_px2`."""
+    sums, share = part.copy(), part[_MOMENTS][2] / (whole[_MOMENTS][2] or 1)
+    sums[_AREA] = whole[_AREA] - lost_px2
+    sums[[_COVERED, _ESTIMATED]] = share * whole[[_COVERED, _ESTIMATED]]
+    return sums
+
+
 def bubble_statistics(bubbles: Bubbles, scale: Quantity | None = None) -> BubbleStatistics:
     """The number, the mean sizes and the cover of the bubbles of one image, with uncertainties.
 

@@ -3,6 +3,7 @@
 On a clean back-lit image the edges are quicker, and tell overlapping bubbles apart better.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -20,14 +21,31 @@ from fluorox.film.tone import relative
 
 SMALLEST_PX = learned.SMALLEST_PX
 _CLEAN, _LEAST_AGREEMENT = 0.96, 0.88  # the share of the edges that lie on bubbles; and an F1
+_STILL_CLEAN, _UNCLEAN = 0.9, 0.8  # that share, in a film that is known to be clean, or not to be
 
 
 def find(view: View) -> Found:
-    if view.taught is None:
+    if view.taught is None and view.edges_suffice is not False:
         by_edges = backlit.find(view)
-        if backlit.explained_share(view, by_edges) > _CLEAN and _is_confirmed(view, by_edges):
+        explained = backlit.explained_share(view, by_edges)
+        if (view.edges_suffice and explained > _STILL_CLEAN) or (
+            explained > _CLEAN and _is_confirmed(view, by_edges)
+        ):
             return replace(by_edges, evidence=None)
     return learned.find(view)
+
+
+def edges_suffice(views: Sequence[View]) -> bool | None:
+    """Whether they do in most of these frames of a film, or plainly in none; otherwise None."""
+    clean, unclean = 0, 0
+    for view in views:
+        by_edges = backlit.find(view)
+        explained = backlit.explained_share(view, by_edges)
+        unclean += 0 < explained < _UNCLEAN
+        clean += explained > _CLEAN and _is_confirmed(view, by_edges)
+        if 2 * clean >= len(views):
+            return True
+    return False if unclean == len(views) else None
 
 
 def doubt(view: View, found: Found) -> Notice | None:

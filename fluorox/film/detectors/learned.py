@@ -7,6 +7,7 @@ import numpy as np
 from fluorox.core.notices import Notice
 from fluorox.film.detectors import notices
 from fluorox.film.detectors.backlit.outlines import OUTLINE, Outlines
+from fluorox.film.detectors.caps import measure_caps
 from fluorox.film.detectors.lobes import lobed_bubbles
 from fluorox.film.detectors.protocol import Found, View
 from fluorox.film.detectors.rims import measure_rims
@@ -44,7 +45,7 @@ def find(view: View) -> Found:
     unseen = (candidates["support"] == 0) & (candidates["inner"] > _BLACK_RIM)
     for axis in "ab":
         candidates[axis][unseen] *= _ENLARGED
-    scores = weighed(candidates, likely[:, SCORE])
+    scores = weighed(candidates, likely[:, SCORE], grey.size)
     passed = scores > view.model.threshold
     accepted, confidence = candidates[passed], scores[passed]
     lobed, sure, parts = lobed_bubbles(seen.lobed, accepted)
@@ -55,8 +56,11 @@ def find(view: View) -> Found:
 
     kept = (view.smallest_px <= diameter_of(accepted)) & (diameter_of(accepted) <= view.largest_px)
     if view.background is not None:
-        kept &= ~_stands_still(accepted, grey, view.background)
+        ground = _lit_as(grey, view.background)
+        kept &= ~_stands_still(accepted, grey, ground)
     found = accepted[kept]
+    if view.background is not None:
+        measure_caps(grey, ground, found, found["support"] == 0)
     columns, covered = described(
         view, found, confidence[kept], painted(found, np.zeros(grey.shape, bool))
     )
@@ -106,7 +110,16 @@ def _as_outlines(candidates: FloatArray) -> Outlines:
     return outlines
 
 
-def _stands_still(found: Outlines, grey: Grey, empty: np.ndarray) -> BoolArray:
+def _lit_as(grey: Grey, empty: np.ndarray) -> Grey:
+    """The background at the frame's own brightness, by the brighter half of it."""
+    step = max(2, int((grey.size / 2000) ** 0.5))
+    now, usual = grey[::step, ::step], empty[::step, ::step].astype(float)
+    lit = (usual >= np.median(usual)) & (usual > 0)
+    gain = np.median(now[lit] / usual[lit]) if lit.any() else 0
+    return np.multiply(empty, gain, dtype=np.float32)
+
+
+def _stands_still(found: Outlines, grey: Grey, ground: Grey) -> BoolArray:
     """Which look the same in the background. Dividing by that would change a side-lit look."""
     o = found[:, None]
     places = ((1.2 * o["a"] + 1) * _SPIRAL.real + 1j * (1.2 * o["b"] + 1) * _SPIRAL.imag) * (
@@ -114,9 +127,7 @@ def _stands_still(found: Outlines, grey: Grey, empty: np.ndarray) -> BoolArray:
     )
     rows = np.rint(o["y"] + places.imag).astype(int).clip(0, grey.shape[0] - 1)
     columns = np.rint(o["x"] + places.real).astype(int).clip(0, grey.shape[1] - 1)
-    now, usual = grey[rows, columns], empty[rows, columns].astype(float)
-    ours, theirs = (np.percentile(image[::16, ::16].astype(float), 90) for image in (grey, empty))
-    gain = ours / theirs if theirs > 0 else 0
+    now, usual = grey[rows, columns], ground[rows, columns]
     # A bubble on the edge of a wall is mostly the wall's contrast, which a plane takes much of.
     own = now - now @ _PLANE @ _PLANE.T
-    return np.std(now - gain * usual, axis=1) < _STILL * np.std(own, axis=1)
+    return np.std(now - usual, axis=1) < _STILL * np.std(own, axis=1)

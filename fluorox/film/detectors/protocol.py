@@ -16,7 +16,10 @@ _MODULES = {"auto": "automatic", "backlit": "backlit.detector", "footprints": "f
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """The region of an image to measure, with its mask, its background and the sizes wanted."""
+    """The region of an image to measure, with its mask, its background and the sizes wanted.
+
+    `edges_suffice` is what other frames of its film have shown, if they agree.
+    """
 
     pixels: NDArray[Any]
     allowed: BoolArray | None
@@ -24,6 +27,7 @@ class View:
     smallest_px: float
     largest_px: float
     taught: DetectorModel | None = None
+    edges_suffice: bool | None = None
 
     @property
     def model(self) -> DetectorModel:

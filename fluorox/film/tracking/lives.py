@@ -71,6 +71,9 @@ class Lives:
         least = 2 if np.count_nonzero(self.travels & ~self.flew) > 1 else 0
         if np.count_nonzero(rising) <= max(least, 0.15 * np.count_nonzero(sure & ~self.resumed)):
             return None, backward
+        bulk = self.points * self.typical * (sure & ~self.resumed)
+        if np.count_nonzero(rising) <= 2 and bulk @ rising < 0.15 * bulk.sum():
+            return None, backward
         axis = np.sqrt(middle(leans[rising] ** 2))
         if abs(axis) > 0.4:
             # The liquid is on the side where bubbles are seen for longer.

@@ -189,7 +189,8 @@ def _with_plumes(clusters: list[_Cluster], lives: Lives, normal: complex) -> lis
         # Some have lifted off, so the wall is under the lower ones.
         lowest = weighted_quantile(feet.real, weights * lane, 0.25)
         foot = complex(lowest, weighted_quantile(feet.imag, weights * lane))
-        lifting = lane & (abs(feet - foot) < size) & (rise > 0.15 * lives.typical)
+        lifting = lane & (abs(feet - foot) < size)
+        lifting &= (rise > 0.15 * lives.typical) | lives.grew
         lifting &= lives.typical > 0.6 * lives.typical[row]
         seen = int(np.argmax(weights * lifting)) if lifting.any() else row
         clusters = [c for c in clusters if abs((c.place / normal - foot).imag) > size]

@@ -1,6 +1,6 @@
 """The life of each bubble: birth, growth, departure and rise. In pixels and frames."""
 
-from collections import defaultdict
+import struct
 
 import numpy as np
 import scipy
@@ -10,7 +10,9 @@ from fluorox.stats.arrays import BoolArray, FloatArray, IntArray
 
 GROWTH_STAGES = np.arange(1, 11) / 10  # fractions of the growth time at which a curve is kept
 LEAST_POINTS = 3
-_MOST_POINTS = 4096
+# A long track is thinned out in its middle, and sooner in a crowd.
+_MOST_POINTS, _MOST_IN_A_CROWD, _POINTS_IN_ALL = 4096, 192, 2_000_000
+_POINT = struct.Struct("=6f")  # frame and time since the first, x, y, diameter, and whether cut
 _SPIKE = 0.3  # of the diameter: a brief jump in size or place that no bubble makes
 _TURN = 0.6  # radians
 
@@ -37,7 +39,7 @@ class Tracker:
 
     def __init__(self) -> None:
         self._linker = Linker()
-        self._points: defaultdict[int, list[list[float]]] = defaultdict(list)
+        self._open: dict[int, tuple[int, float, bytearray]] = {}
         self._ended: list[np.ndarray] = []
 
     def add(
@@ -52,26 +54,34 @@ class Tracker:
         """The track of each detection. `time` is in frames, and skips where the camera did."""
         labels, ended = self._linker.link(time, x + 1j * y, np.asarray(diameter, float))
         rows = np.column_stack([x, y, diameter, touches_edge]).tolist()
+        most = int(np.clip(_POINTS_IN_ALL // (len(self._open) + 1), _MOST_IN_A_CROWD, _MOST_POINTS))
         for label, row in zip(labels.tolist(), rows, strict=True):
-            points = self._points[label]
-            points.append([frame, time, *row])
-            if len(points) > _MOST_POINTS:
-                del points[_MOST_POINTS // 8 : -_MOST_POINTS // 8 : 2]
+            first, start, points = self._open.setdefault(label, (frame, time, bytearray()))
+            points += _POINT.pack(frame - first, time - start, *row)
+            if len(points) > most * _POINT.size:
+                points[:] = np.delete(
+                    _unpacked(points), np.s_[most // 3 : -most // 8 : 2], 0
+                ).tobytes()
         self._end(ended)
         return labels
 
     def take(self, *, last: bool = False) -> np.ndarray:
         """The tracks that ended since the previous call; with `last`, the open ones too."""
         if last:
-            self._end(dict.fromkeys(self._points, -1))
+            self._end(dict.fromkeys(self._open, -1))
         ended, self._ended = self._ended, []
         return np.array(ended, TRACK)
 
     def _end(self, hosts: dict[int, int]) -> None:
         for label, host in hosts.items():
-            points = self._points.pop(label)
-            if len(points) >= LEAST_POINTS:
-                self._ended.append(_describe(label, host, np.array(points)))
+            first, start, points = self._open.pop(label)
+            if len(points) >= LEAST_POINTS * _POINT.size:
+                rows = _unpacked(points) + np.array([first, start, 0, 0, 0, 0], float)
+                self._ended.append(_describe(label, host, rows))
+
+
+def _unpacked(points: bytearray) -> np.ndarray:
+    return np.frombuffer(bytes(points), np.float32).reshape(-1, 6)
 
 
 def _describe(label: int, host: int, points: FloatArray) -> np.ndarray:
@@ -129,7 +139,12 @@ def _without_false_start(points: FloatArray) -> FloatArray:
 
 
 def _size_at(moment: float, time: FloatArray, diameter: FloatArray) -> float:
-    """The median; but a bubble that goes on growing as it slides is followed back to `moment`."""
+    """The median; but a bubble that goes on growing as it slides is followed back to `moment`.
+
+    One that swallows another soon after it leaves is sized before that.
+    """
+    if before := _before_merging(diameter):
+        return float(np.median(diameter[:before]))
     third = time.size // 3
     if third >= 2:
         first, second, last = (np.median(diameter[n * third :][:third]) for n in range(3))
@@ -137,6 +152,20 @@ def _size_at(moment: float, time: FloatArray, diameter: FloatArray) -> float:
             rate = (last - first) / np.median(time[2 * third : 3 * third] - time[:third])
             return float(max(first - rate * (np.median(time[:third]) - moment), 0.8 * first))
     return float(np.median(diameter))
+
+
+def _before_merging(diameter: FloatArray) -> int:
+    """How many points come before a step up from one steady size to another; 0 if none does."""
+    counts = np.arange(2, diameter.size - 2)
+    if not counts.size:
+        return 0
+    sums = np.cumsum(diameter - diameter.mean())[counts - 1]
+    count = int(counts[np.argmin(sums / np.sqrt(counts * (diameter.size - counts)))])
+    early, late = np.median(diameter[:count]), np.median(diameter[count:])
+    scatter = np.mean(abs(np.r_[diameter[:count] - early, diameter[count:] - late]))
+    sudden = diameter[count : count + 2].max() - diameter[count - 2 : count].mean()
+    step = late - early
+    return count * bool(max(4 * scatter, 0.015 * late) < step < min(1.4 * sudden, 0.21 * late))
 
 
 def _velocities(time: FloatArray, position: np.ndarray, size: float) -> tuple[complex, complex]:

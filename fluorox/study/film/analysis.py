@@ -19,6 +19,7 @@ from fluorox.io.stores.film import FilmStore, append_csv
 from fluorox.io.stores.journal import Journal
 from fluorox.stats.arrays import require_positive
 from fluorox.stats.uncertain import as_uncertain
+from fluorox.study.film.mirrors import without_mirror_images
 from fluorox.study.film.preparation import prepare_job
 from fluorox.study.film.results import FilmAnalysis, FilmOptions, track_columns
 from fluorox.study.film.summary import with_stated_scale
@@ -120,12 +121,11 @@ def bubbles_from_film(
         journal = stack.enter_context(Journal(job.key))
         folder = journal.folder
         with journal.room_needed(), contextlib.closing(_Tables(folder, set(targets))) as tables:
-            for start, stretch, earlier in _stretches(journal, job, len(film), run):
+            stretches = _stretches(journal, job, len(film), run, progress)
+            for start, stretch in without_mirror_images(stretches, film, options, job, tally):
                 tables.append("detections", tally.add(start, stretch))
                 if labelling:
                     labelling.add(start, stretch)
-                if progress:
-                    progress(start + len(stretch["sums"]), len(film), earlier)
             analysis, tracks = tally.finish(job, [*options.warnings, *notes, *journal.notes])
             if labelling:
                 said = (*analysis.warnings, *labelling.notices)
@@ -159,14 +159,21 @@ def _checked(options: FilmOptions, tables_of_tracks: PathLike | None) -> FilmOpt
 
 
 def _stretches(
-    journal: Journal, job: Job, frames: int, run: Runner
-) -> Iterator[tuple[int, Stretch, bool]]:
+    journal: Journal,
+    job: Job,
+    frames: int,
+    run: Runner,
+    progress: Callable[[int, int, bool], None] | None,
+) -> Iterator[tuple[int, Stretch]]:
     starts, done = range(0, frames, job.stretch_frames), 0
+    tell = progress or (lambda *_: None)
     for done, stretch in enumerate(journal.replay(), 1):
-        yield starts[done - 1], stretch, True
+        tell(starts[done - 1] + len(stretch["sums"]), frames, True)
+        yield starts[done - 1], stretch
     for start, stretch in zip(starts[done:], run(job, starts[done:]), strict=True):
         journal.append(stretch)
-        yield start, stretch, False
+        tell(start + len(stretch["sums"]), frames, False)
+        yield start, stretch
 
 
 class _Tables:

@@ -12,7 +12,8 @@ from fluorox.core.errors import InputError
 from fluorox.core.notices import Notice, Setting, note
 from fluorox.film.background import LEAST_FRAMES, sample_frames, solid_parts, still_background
 from fluorox.film.bubbles import DetectionSettings
-from fluorox.film.detection import find_bubbles
+from fluorox.film.captions import captions
+from fluorox.film.detection import find_bubbles, settled_by
 from fluorox.film.tracking.wall import Wall
 from fluorox.io.films.opening import DamagedFrame, Film
 from fluorox.study.film.workers import Job, detect_stretch, film_mark
@@ -20,6 +21,7 @@ from fluorox.study.film.workers import Job, detect_stretch, film_mark
 _STRETCH_PIXELS, _MOST_STRETCH_FRAMES = 4_000_000, 32
 _MOST_DIRT = {"auto": 0.1, "backlit": 0.1, "footprints": 0.02}  # of the view; dry spots last long
 _STRAY_SHARE = 0.15
+_TRIED_FRAMES = 6
 _BEHIND_WALL_PX = 2  # left in view, so that a dome's centre on the wall's line still counts
 
 
@@ -41,8 +43,15 @@ def prepare_job(
     if wall is not None:
         y, x = np.ogrid[: film.height, : film.width]
         settings = _within(settings, wall.height(x + 1j * y) > -_BEHIND_WALL_PX)
-    if is_film and not keep_still and settings.background is None:
-        settings, notes = _without_still_things(film, settings)
+    if is_film:
+        still_left_out = not keep_still and settings.background is None
+        frames = _samples(film, None if still_left_out else _TRIED_FRAMES)
+        if still_left_out:
+            settings, notes = _without_captions(frames, settings)
+            settings, said = _without_still_things(frames, settings)
+            notes += said
+        if len(frames) >= _TRIED_FRAMES:
+            settings = settled_by(frames[:: len(frames) // _TRIED_FRAMES][:_TRIED_FRAMES], settings)
 
     pixels = film.height * film.width
     stretch = int(np.clip(_STRETCH_PIXELS // pixels, 1, _MOST_STRETCH_FRAMES))
@@ -57,15 +66,35 @@ def _first_mark(film: Film) -> tuple[int, int, int]:
     return film_mark(film, len(film) - 1)
 
 
-def _without_still_things(
-    film: Film, settings: DetectionSettings
-) -> tuple[DetectionSettings, list[str]]:
+def _samples(film: Film, most: int | None) -> list[np.ndarray]:
     frames = []
     if len(film) >= LEAST_FRAMES:
-        for index in sample_frames(len(film), film.height * film.width):
+        indices = sample_frames(len(film), film.height * film.width)
+        for index in indices[:: len(indices) // (most or len(indices))]:
             with contextlib.suppress(DamagedFrame):
                 if (frame := film[index]).shape == (film.height, film.width):
                     frames.append(frame)
+    return frames
+
+
+def _without_captions(
+    frames: list[np.ndarray], settings: DetectionSettings
+) -> tuple[DetectionSettings, list[str]]:
+    if len(frames) < _TRIED_FRAMES or not (written := captions(frames)).any():
+        return settings, []
+    y, x = np.argwhere(written)[0]
+    text = (
+        f"What changes in one place near x = {x}, y = {y} was taken for a frame number or a clock, "
+        "and is not measured. It can be measured too."
+    )
+    return _within(settings, ~written), [
+        note("caption_left_out", text, Setting("keep_still", True))
+    ]
+
+
+def _without_still_things(
+    frames: list[np.ndarray], settings: DetectionSettings
+) -> tuple[DetectionSettings, list[str]]:
     if len(frames) < LEAST_FRAMES * 3 // 4:
         text = (
             f"With under {LEAST_FRAMES} frames, dirt cannot be told from bubbles, and is counted. "

@@ -37,7 +37,7 @@ class Tally:
             raise needs(reason + "a folder. Give its frame rate.", "fps")
         shape = film.height, film.width
         self.wall = None if options.wall_px is None else Wall.through(options.wall_px, shape)
-        self._film, self._options = film, options
+        self._film, self._options, self.notices = film, options, Notices()
         self._scale = _optional(options.scale)
         self._fps = _optional(film.fps if options.fps is None else options.fps)
         self._times: np.ndarray | None = None
@@ -98,12 +98,11 @@ class Tally:
         if self.is_film:
             sums = independent_blocks(sums, watched)
         statistics = pooled_statistics(sums, self._scale, film=self.is_film)
-        tracks = np.concatenate([*self._tracks, self._tracker.take(last=True)])
-        self._tracks.clear()
-        tracks.sort(order="track")
+        tracks = self._all_tracks()
         nucleation = self._nucleation(tracks, job) if self._options.track else None
 
         warnings = Notices([*self._of_detector(), *film.warnings, *notes, *statistics.warnings])
+        warnings += self.notices
         if self._damaged:
             text = f"Frames left out as unreadable: {self._damaged}."
             warnings.add("damaged_frames", " ".join([text, *self._damage]))
@@ -132,6 +131,16 @@ class Tally:
             warnings=tuple(dict.fromkeys(warnings)),
         )
         return with_rhythms(analysis, film, self._options, self._times), tracks
+
+    def wall_so_far(self, job: Job) -> Wall | None:
+        """In place of `finish`, for a trial on the first frames."""
+        return self._nucleation(self._all_tracks(), job).wall
+
+    def _all_tracks(self) -> np.ndarray:
+        tracks = np.concatenate([*self._tracks, self._tracker.take(last=True)])
+        self._tracks.clear()
+        tracks.sort(order="track")
+        return tracks
 
     def _of_detector(self) -> list[Notice]:
         """One odd frame does not put a film in doubt, but each of a folder's images counts."""

@@ -217,6 +217,7 @@ def test_a_cache_that_cannot_be_written_only_costs_resuming(film, expected, tmp_
 
 def test_memory_does_not_grow_with_the_film(tmp_path, monkeypatch):
     monkeypatch.setattr("fluorox.study.film.tally._EXCERPT_FRAMES", 4)
+    monkeypatch.setattr("fluorox.study.film.mirrors._FIRST_FRAMES", 4)
     frames = list(BoilingFilm(20, (48, 48), (BoilingSite(0.5, 10, 12),), dirt=0))
     held = []
 

@@ -10,7 +10,11 @@ from fluorox.study import FilmOptions, bubbles_from_film
 
 def test_one_site_on_a_chip_that_mirrors_its_bubbles(shared):
     options = FilmOptions(scale=47.74e-6, fps=4000, track=True)
-    found = bubbles_from_film(shared / "bubbles/pool_chip/film.tif", options).nucleation
+    analysis = bubbles_from_film(shared / "bubbles/pool_chip/film.tif", options)
+    found, rows = analysis.nucleation, analysis.excerpt
+    assert rows["x_px"].min() > 200  # not the frame's number
+    assert rows["y_px"].max() < 460  # nor the mirror image
+    assert 3.5 < analysis.statistics.count / 60 < 5.5  # two or three rise, and one or two grow
     assert (found.view, found.x_px.size) == ("side", 1)
     assert 1.6e-3 < found.departure_diameter.value < 2.8e-3
     assert 0.21 < found.rise_velocity.value < 0.32
