@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 import fluorox
+from fluorox.cli.film_options import Channel, RawSize
 from fluorox.cli.options import file_option
 from fluorox.cli.output import Shown
 from fluorox.io.file_kinds import Kind
@@ -23,6 +24,8 @@ def command(
     ] = None,
     steps: Annotated[int, typer.Option(metavar="N", help="More suit thousands of labels.")] = 1100,
     seed: Annotated[int, typer.Option(metavar="N", help="Of the random crops.")] = 0,
+    channel: Channel = None,
+    raw_size: RawSize = None,
 ) -> Shown:
     """Teach the bubble detector your own rig, from a few hundred labelled bubbles.
 
@@ -37,6 +40,14 @@ def command(
 
     with film_progress("steps") as progress:
         taught = fluorox.study.teach_detector(
-            labels, out, images=images, roi_px=roi, steps=steps, seed=seed, progress=progress
+            labels,
+            out,
+            images=images,
+            roi_px=roi,
+            steps=steps,
+            seed=seed,
+            progress=progress,
+            channel=channel,
+            raw_size_px=raw_size,
         )
     return Shown(taught, written=[out])

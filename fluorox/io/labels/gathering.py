@@ -99,7 +99,7 @@ class Gathering:
         self._names: dict[tuple[Path, int | None], str] = {}
         self._notes: dict[str, None] = {}
         self._total = 0
-        self._opened, self._stems = cache(partial(_opened, film)), cache(_stems)
+        self._opened, self._stems = cache(partial(_opened, film, path)), cache(_stems)
         self._named = cache(self._find_named)
 
     def sheet(self, name: str | None, frame: int | None = None) -> Sheet:
@@ -270,9 +270,12 @@ def _stems(folder: Path) -> dict[str, list[Path]]:
     return stems
 
 
-def _opened(known: Source | None, source: Path) -> tuple[int, tuple[int, int], tuple[Path, ...]]:
+def _opened(
+    known: Source | None, labels: Path, source: Path
+) -> tuple[int, tuple[int, int], tuple[Path, ...]]:
     """The `known` film and its frames are opened with its channel and size."""
-    if known is None or known.path.resolve() not in (source.resolve(), source.resolve().parent):
+    own = labels.resolve(), source.resolve(), source.resolve().parent
+    if known is None or known.path.resolve() not in own:
         known = Source(source)
     with reopen(known._replace(path=source)) as film:
         return len(film), (film.height, film.width), film.files if source.is_dir() else ()

@@ -30,11 +30,13 @@ class LabelledImage:
     angle: FloatArray
     regions: tuple[tuple[int, int, int, int], ...] = ()
 
-    def pixels(self) -> Grey:
-        if self.frame is None:
+    def pixels(
+        self, *, channel: int | None = None, raw_size_px: tuple[int, int] | None = None
+    ) -> Grey:
+        if (self.frame, channel, raw_size_px) == (None, None, None):
             return read_image(self.path)
-        with open_film(self.path) as film:
-            return film[self.frame]
+        with open_film(self.path, channel=channel, raw_size_px=raw_size_px) as film:
+            return film[self.frame or 0]
 
 
 @dataclass(frozen=True, eq=False)

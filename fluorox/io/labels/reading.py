@@ -45,7 +45,10 @@ def read_labels(path: PathLike, images: PathLike | None = None) -> Labels:
 
 
 def labels_of(path: PathLike, images: PathLike | None, film: Source | None) -> Labels:
-    """`film` says how to open `images`, if they need a channel or a size."""
+    """`film` says how to open `images`, if they need a channel or a size.
+
+    With `path` as its own path, it holds for every image that the labels name.
+    """
     source = None if images is None else Path(images)
     if source and not source.is_dir():
         existing_file(source)

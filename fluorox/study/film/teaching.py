@@ -70,6 +70,8 @@ def teach_detector(
     steps: int = STEPS,
     seed: int = 0,
     progress: Callable[[int, int], None] | None = None,
+    channel: int | None = None,
+    raw_size_px: tuple[int, int] | None = None,
 ) -> Teaching:
     """Adapt the built-in detector to the labelled bubbles of a rig, and save it.
 
@@ -93,6 +95,10 @@ def teach_detector(
         The same labels, steps and seed give the same model on one machine.
     progress : callable, optional
         Is told the steps done and their total.
+    channel : int, optional
+        Which to read of stacks that have several, from 0.
+    raw_size_px : (int, int), optional
+        The width and height of ``.raww`` frames, in pixels.
 
     Returns
     -------
@@ -110,15 +116,17 @@ def teach_detector(
     >>> found = bubbles_from_film(image, export_labels="labels.csv")
     >>> teaching = teach_detector("labels.csv", "rig.model", images=image)  # doctest: +SKIP
     """
-    from fluorox.io.labels.reading import read_labels
+    from fluorox.io.films.opening import Source
+    from fluorox.io.labels.reading import labels_of
     from fluorox.study.film.labelling import distinct
 
     if not 2 <= steps <= 100_000 or seed < 0:
         raise needs("give 2 to 100,000 steps, and a seed that is not negative.", "steps", "seed")
     check_outputs([(out, Kind.MODEL)], [labels])
-    read = distinct(read_labels(labels, images), labels)
+    read = distinct(labels_of(labels, images, Source(Path(labels), channel, raw_size_px)), labels)
     with naming(labels):
-        frames = _frames(read.images, DetectionSettings(roi=roi_px))
+        settings = DetectionSettings(roi=roi_px)
+        frames = _frames(read.images, settings, channel=channel, raw_size_px=raw_size_px)
         count = sum(len(_within(frame)) for frame in frames)
         if count < FEWEST_LABELS:
             raise InputError(
@@ -164,7 +172,9 @@ def _taught(
     return replace(trial, name=name, weights=weights), _score(start, held), _score(trial, held)
 
 
-def _frames(images: Sequence[LabelledImage], settings: DetectionSettings) -> list[LabelledFrame]:
+def _frames(
+    images: Sequence[LabelledImage], settings: DetectionSettings, **opening: Any
+) -> list[LabelledFrame]:
     from skimage.draw import disk
 
     from fluorox.film.teaching.crops import LabelledFrame
@@ -181,9 +191,8 @@ def _frames(images: Sequence[LabelledImage], settings: DetectionSettings) -> lis
             lobed = np.where(known, np.float32(0), np.float32(np.nan))
             for x, y, size in bubbles[image.diameter_px > _LOBED_FROM_PX, :3]:
                 lobed[disk((y, x), size, shape=image.shape)] = np.nan
-            frames.append(
-                _only(LabelledFrame(relative(image.pixels()), bubbles, known, lobed), known)
-            )
+            grey = relative(image.pixels(**opening))
+            frames.append(_only(LabelledFrame(grey, bubbles, known, lobed), known))
     return frames
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import tifffile
 from PIL import Image
 from scipy import ndimage
 
@@ -63,6 +64,23 @@ def test_teaching_learns_a_rig_and_the_model_is_recorded(cli, labelled):
     run = cli.json("bubbles", "rig.png", "--model", "rig.model", "--labels", "labels.csv")
     assert run["model"] == taught["model"] != cli.json("bubbles", "rig.png")["model"]
     assert run["score"]["f1"] > 0.85
+
+
+def test_a_channel_or_a_raw_frame_teaches_as_the_plain_image_does(cli, labelled):
+    pytest.importorskip("torch")
+    image = np.array(Image.open("rig.png")).astype("<u2") * 257
+    tifffile.imwrite("plain.tif", image)
+    image.tofile("rig.raww")
+    pair = np.stack([image[::-1], image])
+    tifffile.imwrite("two.ome.tif", np.stack([pair, pair]), metadata={"axes": "TCYX"})
+
+    def taught(name, *options):
+        labelled.assign(image=name, frame=0).to_csv("own.csv", index=False)
+        return cli.json("teach", "own.csv", "--out", "rig.model", "--steps", 2, *options)["model"]
+
+    plain = taught("plain.tif")
+    assert taught("rig.raww", "--raw-size-px", 330, 200) == plain
+    assert taught("two.ome.tif", "--channel", 1) == plain
 
 
 @pytest.mark.parametrize(
