@@ -42,19 +42,15 @@ class Correction(Frame):
     regions: list[tuple[int, int, int, int]]
 
 
-class Lesson(Source):
-    steps: int | None = None
-
-
 @actions.reads
 def open_(workspace: Workspace, form: Source) -> dict[str, Any]:
     """A film that does not open still gives its setup, where the remedy may lie."""
-    from fluorox.study.film.teaching import FEWEST_LABELS, STEPS
+    from fluorox.study.film.teaching import FEWEST_LABELS
 
     folder, files = workspace.folder, FilmFiles(workspace.folder, form.source)
     setup = files.setup()
     reply: dict[str, Any] = {"setup": setup.model_dump(), "film": None, "corrected": None}
-    reply |= {"notices": [], "scale": "", "fewest_labels": FEWEST_LABELS, "steps": STEPS}
+    reply |= {"notices": [], "scale": "", "fewest_labels": FEWEST_LABELS}
     try:
         with workspace.films.shown.on(files, setup) as film:
             reply["notices"] = notices(film.warnings, folder)
@@ -148,15 +144,16 @@ def run(workspace: Workspace, form: Source) -> dict[str, Any]:
 
 
 @actions.writes
-def teach(workspace: Workspace, form: Lesson) -> dict[str, Any]:
+def teach(workspace: Workspace, form: Source) -> dict[str, Any]:
     from fluorox.study.film.teaching import STEPS
 
     files = FilmFiles(workspace.folder, form.source)
     # Each lesson gets a new name, so that an earlier run's command still gives its result.
     free = (name for n in itertools.count(1) if not files.path(name := f"rig-{n}.model").exists())
     model, table = files.name(next(free)), files.name("labels.csv")
-    task = partial(tasks.teach, table, model, STEPS if form.steps is None else form.steps)
-    command = command_line("teach", table, options={"out": model, "steps": form.steps})
+    options = {"steps": STEPS} | files.setup().model_dump(include={"channel", "raw_size_px"})
+    task = partial(tasks.teach, table, model, options)
+    command = command_line("teach", table, options={"out": model} | options)
     return workspace.jobs.start(f"teach {form.source}", task, command)
 
 

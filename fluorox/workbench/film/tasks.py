@@ -57,9 +57,9 @@ def run(
 
 
 def teach(
-    labels: str, model: str, steps: int, folder: Folder, progress: Progress
+    labels: str, model: str, options: dict[str, Any], folder: Folder, progress: Progress
 ) -> dict[str, Any]:
     taught = fluorox.study.teach_detector(
-        folder.path(labels), folder.path(model), steps=steps, progress=progress
+        folder.path(labels), folder.path(model), progress=progress, **options
     )
     return described(taught, folder) | {"model": model}

@@ -128,8 +128,11 @@ def _for_screen(pixels: np.ndarray, stretch: bool) -> np.ndarray:
     low, high = np.nanquantile(sample, [0.001, 0.999] if stretch else [0, 1])
     if not stretch and pixels.dtype.kind == "u":  # a 12-bit camera fills little of 16 bits
         low, high = 0, 2 ** int(pixels.max()).bit_length() - 1
-    levels = (pixels.astype(np.float32) - np.float32(low)) * np.float32(255 / (high - low or 1))
-    return np.nan_to_num(levels, copy=False).clip(0, 255).astype(np.uint8)
+    levels = (pixels.astype(np.float32) - np.float32(low)) / np.float32(high - low or 1)
+    levels = np.nan_to_num(levels, copy=False).clip(0, 1)
+    if stretch and np.nanmedian(sample) < low + (high - low) / 2:  # a dark heater hides its bubbles
+        levels = np.sqrt(levels)
+    return (255 * levels).astype(np.uint8)
 
 
 def _load_detector() -> None:

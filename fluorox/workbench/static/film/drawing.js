@@ -13,7 +13,7 @@ export const COLOURS = {
   cursor: "#ffffff",
 };
 const SHADE = "rgb(20 26 32 / 60%)";
-const MANY = 600; // past this, outlines lose their dark edge and are drawn a pixel wide, for speed
+const MANY = 250; // past this, outlines lose their dark edge and are drawn a pixel wide, for speed
 
 export function draw(viewer, scene) {
   const { canvas, zoom, origin } = viewer;

@@ -76,6 +76,12 @@ class Tabs {
   }
 }
 
+/** Rows for columns, to fit the side. */
+function turned({ header, rows }) {
+  const [first, ...others] = header.map((title, n) => [title, ...rows.map((cells) => cells[n])]);
+  return { header: first, rows: others };
+}
+
 function teaching(film, stage, tabs, signal) {
   const { source } = film;
   const [progress, frames, score] = [hint(), h("p.hint.frames"), h("div.score")];
@@ -96,7 +102,7 @@ function teaching(film, stage, tabs, signal) {
     const worse = reply.notices.some(({ code }) => code === "no_better");
     fill(
       score,
-      reply.tables.map((one) => table(one)),
+      reply.tables.toReversed().map((one) => table(one.header.some(Boolean) ? turned(one) : one)),
       notices(reply.notices),
       h("code", null, command),
     );

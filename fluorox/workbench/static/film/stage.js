@@ -175,6 +175,7 @@ export class Stage {
       shown?.picture && h("span.key.detected", null, found),
       kept && h("span.key.corrected", null, kept, labels.saving ? ", saving…" : ", saved"),
     );
+    this.element.classList.toggle("blank", Boolean(shown && !shown.picture));
     this.viewer.canvas.dataset.frame = shown?.frame;
     this.viewer.canvas.ariaBusy = Boolean(shown?.picture && !this.film.bubbles);
     const said = [...opened.notices, ...(shown?.notices ?? [])];

@@ -26,9 +26,8 @@ export const notices = (list) => list.map(notice);
 function notice({ level, code, text, remedy }) {
   const settings = code === "doubtful" ? ["teach"] : remedy.map(({ setting }) => setting);
   const title = code === "doubtful" ? "Doubtful" : LEVELS[level];
-  const words = text.replace(/^[a-z]+(?= )/, (word) => word[0].toUpperCase() + word.slice(1));
   const remedies = [...new Set(settings)].map(remedyButton);
-  return h(`p.notice.${level}`, null, h("strong", null, title), " ", words, remedies);
+  return h(`p.notice.${level}`, null, h("strong", null, `${title}:`), " ", text, " ", remedies);
 }
 
 /** Leads to the control whose `data-setting` names the setting, if this page has one. */
