@@ -17,15 +17,15 @@ _TURN = np.exp(2j * np.pi * np.arange(_RAYS) / _RAYS)
 # How a change of size, of place and of flatness moves the outline at each ray.
 _WAVES = np.array([_TURN.real**0, _TURN.real, _TURN.imag, (_TURN**2).real, (_TURN**2).imag], "f4")
 _CORE, _RING, _SHADOW, _FADE = slice(0, 3), slice(3, 8), slice(8, 13), slice(13, 18)
-_LEVELS, _ROUNDS, _AT_ONCE = 18, 5, 200
+_LEVELS, _ROUNDS, _AT_ONCE = 18, 6, 200
 # The shape: five changes of the outline in radii, the blur in px, and the core's share of the
 # radius. Each has its start, the deviation that is expected of it, and its largest step.
 _START = np.array([0, 0, 0, 0, 0, 1.0, 0.65])
-_SPREAD = np.array([0.2, 0.2, 0.2, 0.05, 0.05, 0.5, 0.08])
-_STRIDE = np.array([0.08, 0.1, 0.1, 0.06, 0.06, 0.3, 0.08])
+_SPREAD = np.array([0.6, 0.25, 0.25, 0.06, 0.06, 0.6, 0.11])
+_STRIDE = np.array([0.12, 0.1, 0.1, 0.06, 0.06, 0.3, 0.08])
 _SOFT_CORE = 0.12  # of the radius
 _CAP_INSET = 0.12  # of the radius: a bright cap stops short of the outline, where rays only graze
-_SMALLEST_PX, _MOST_CHANGE = 3.0, 0.3
+_SMALLEST_PX, _MOST_CHANGE = 3.0, 0.35
 _DARK, _LEAST_DARK_SHARE, _MOST_MISFIT = -0.15, 0.45, 0.25
 
 

@@ -17,13 +17,15 @@ from fluorox.film.network.decoding import FLAT_COS, FLAT_SIN, LOG_SIZE, SCORE, X
 from fluorox.film.network.layers import LOBED_CELL_PX
 from fluorox.film.network.search import Sighting, search
 from fluorox.film.tone import Grey, relative
-from fluorox.stats.arrays import BoolArray, FloatArray
+from fluorox.stats.arrays import BoolArray, FloatArray, IntArray
 
 SMALLEST_PX = 3.0
 # Without a black rim the network reads too small, both on synthetic truth and on a real heater.
 _BLACK_RIM, _ENLARGED = 0.3, 1.03
 _STILL = 0.5  # the most change from the background, over its own contrast, of what is dirt
 _SPIRAL = np.sqrt((np.arange(96) + 0.5) / 96) * np.exp(2.39996j * np.arange(96))  # fills a disc
+_RING = np.exp(2j * np.pi * np.arange(12) / 12)
+_SPECK = 0.65  # the background within a speck, over that around it
 _PLANE = np.linalg.qr(np.c_[np.ones(96), _SPIRAL.real, _SPIRAL.imag])[0]
 _SURE_ABOVE = 0.12  # of the threshold
 _LEAST_SURE_SHARE, _MOST_UNEXPLAINED_SHARE = 0.25, 0.5
@@ -121,13 +123,23 @@ def _lit_as(grey: Grey, empty: np.ndarray) -> Grey:
 
 def _stands_still(found: Outlines, grey: Grey, ground: Grey) -> BoolArray:
     """Which look the same in the background. Dividing by that would change a side-lit look."""
-    o = found[:, None]
-    places = ((1.2 * o["a"] + 1) * _SPIRAL.real + 1j * (1.2 * o["b"] + 1) * _SPIRAL.imag) * (
-        o["cos"] + 1j * o["sin"]
-    )
-    rows = np.rint(o["y"] + places.imag).astype(int).clip(0, grey.shape[0] - 1)
-    columns = np.rint(o["x"] + places.real).astype(int).clip(0, grey.shape[1] - 1)
-    now, usual = grey[rows, columns], ground[rows, columns]
+    disc = _pixels(found, _SPIRAL, 1.2, 1, grey.shape)
+    now, usual = grey[disc], ground[disc]
     # A bubble on the edge of a wall is mostly the wall's contrast, which a plane takes much of.
     own = now - now @ _PLANE @ _PLANE.T
-    return np.std(now - usual, axis=1) < _STILL * np.std(own, axis=1)
+    same = np.std(now - usual, axis=1) < _STILL * np.std(own, axis=1)
+    # A bubble that passes changes a speck's look, but the outline still follows the speck.
+    within = np.quantile(ground[_pixels(found, _RING, 0.5, 0, grey.shape)], 0.8, axis=1)
+    around = np.quantile(ground[_pixels(found, _RING, 1.3, 1.5, grey.shape)], 0.3, axis=1)
+    return same | (within < _SPECK * around)
+
+
+def _pixels(
+    found: Outlines, pattern: np.ndarray, times: float, plus_px: float, shape: tuple[int, ...]
+) -> tuple[IntArray, IntArray]:
+    """Rows and columns of a pattern on the unit disc, stretched over each enlarged outline."""
+    o = found[:, None]
+    a, b = times * o["a"] + plus_px, times * o["b"] + plus_px
+    places = (a * pattern.real + 1j * b * pattern.imag) * (o["cos"] + 1j * o["sin"])
+    rows = np.rint(o["y"] + places.imag).astype(int).clip(0, shape[0] - 1)
+    return rows, np.rint(o["x"] + places.real).astype(int).clip(0, shape[1] - 1)

@@ -29,6 +29,7 @@ class Lives:
         self.grew = (self.attached >= 2) & (self.gain > 0.5) & (self.size > 1.2 * self.start + 0.5)
         self.grew_clearly = self.grew & (self.attached >= 6) & (self.size > 1.5 * self.start + 2)
         self.grew_clearly &= not footprints
+        self.seen_for = tracks["lost_frame"] - tracks["seen_frame"]
         self.new = tracks["first_frame"] > 0
         self.appears = self.new | (self.attached >= 3)
         self.left = np.isfinite(tracks["departure_frame"]) | footprints
@@ -51,11 +52,17 @@ class Lives:
         self.origin = self.first - (self.lean or 0) * self.start / 2
 
     @property
+    def young(self) -> BoolArray:
+        """Small and slow among the rest, as near a site whose bubbles slide from the start."""
+        small, onward = self.start < 0.6 * self.usual_size, np.exp(1j * np.angle(self.onward))
+        path = along(self.last - self.first, onward)
+        slow = (path > 0.5 * self.start) & (path < 0.5 * self.usual_speed * self.seen_for)
+        return ~self.resumed & small & slow
+
+    @property
     def seeded(self) -> BoolArray:
-        """Born in view, small and slow among the rest, as where bubbles slide from the start."""
-        small = self.start < 0.6 * self.usual_size
-        slow = self.travels & (abs(self.velocity) < 0.5 * self.usual_speed)
-        return self.new & ~self.resumed & small & slow
+        """Young, and born in view."""
+        return self.young & self.new & self.travels
 
     def behind(self, wall: Wall) -> BoolArray:
         """Mirror images, which are where no bubble can be."""

@@ -187,7 +187,7 @@ def measure_nucleation(
     outline = measured(0.0, DIAMETER_U_PX, "position of the outline")
     estimate = measured(1.0, outline_u, "sizes without a clear edge") if outline_u else 1.0
     sizes = size[np.concatenate([done[:0], *sized])]
-    speeds = np.zeros(0) if footprints else _speeds(tracks[~sites.mirrored])
+    speeds = np.zeros(0) if footprints else _speeds(tracks[~sites.mirrored], wall)
     slides = speeds if sites.view == "face" else _slides(tracks, lives, sites)
     departure = None if footprints or not sizes.size else mean_of_bubbles(sizes)
     count = measured(places.size, np.sqrt(max(places.size, 1)), "counting of sites")
@@ -248,7 +248,7 @@ def _slides(tracks: np.ndarray, lives: Lives, sites: Sites) -> FloatArray:
     return sideways[sliding] if 4 * sliding.sum() > sliding.size else np.zeros(0)
 
 
-def _speeds(tracks: np.ndarray) -> FloatArray:
+def _speeds(tracks: np.ndarray, wall: Wall | None) -> FloatArray:
     velocity = (tracks["vx_px_per_frame"] + 1j * tracks["vy_px_per_frame"]).astype(complex)
     flight = np.where(np.isfinite(velocity), tracks["points"] - tracks["attached_points"], 0)
     if not flight.any():
@@ -256,6 +256,9 @@ def _speeds(tracks: np.ndarray) -> FloatArray:
     # Scraps of tracks would count a bubble twice, and they hold most of the wrong links.
     usual = np.sum(flight.astype(float) ** 2) / flight.sum()
     velocity = velocity[flight >= 0.3 * usual]
+    # Where most bubbles rise, one that was seen only as it slid says nothing of that.
+    if wall and np.mean(rising := abs(along(velocity, wall.normal)) > 0.2 * abs(velocity)) > 0.6:
+        velocity = velocity[rising]
     return np.real(velocity * np.exp(-1j * np.angle(velocity.sum())))
 
 

@@ -10,6 +10,8 @@ from fluorox.film.tracking.viewpoint import Viewpoint, guess_view, inside
 from fluorox.film.tracking.wall import Wall, along, edge_near, line_through, middle
 from fluorox.stats.arrays import BoolArray, IntArray
 
+_TRAIN = 4  # usual diameters, within which a site's young bubbles follow one another
+
 
 @dataclass(frozen=True, eq=False)
 class Sites:
@@ -141,18 +143,20 @@ def _weighted(clusters: list[_Cluster]) -> np.ndarray:
 
 def _interior(cluster: _Cluster, lives: Lives, box: tuple[int, int, int, int]) -> bool:
     """A train from a site out of view enters at one place too, but that is at the edge."""
-    return bool(inside(np.array(cluster.place), box, cluster.size + 2 * lives.usual_speed))
+    reach = cluster.size + 2 * lives.usual_speed
+    onward = lives.velocity[cluster.members].sum() or lives.onward
+    ends = cluster.place - np.array([0, reach]) * np.exp(1j * np.angle(onward))
+    return bool(inside(ends, box, 0.3 * cluster.size if onward else reach).all())
 
 
 def _on_the_face(
     clusters: list[_Cluster], lives: Lives, normal: complex, box: tuple[int, int, int, int]
 ) -> list[_Cluster]:
     """With no line to hold a site to, it must have let a bubble go."""
-    seeded = np.flatnonzero(lives.seeded & ~lives.grew_clearly)
-    for group in _groups(lives.first[seeded], max(3.0, 0.6 * lives.usual_size)):
-        if (members := seeded[group]).size >= 2:
-            size = float(np.median(lives.size[members]))
-            clusters = [*clusters, _Cluster(middle(lives.first[members]), members, size, False, 2)]
+    heads = _heads_of_trains(lives, normal)
+    near = 1.5 * lives.usual_size
+    clusters = [c for c in clusters if c.grows or all(abs(c.place - h.place) > near for h in heads)]
+    clusters += heads
 
     def is_site(cluster: _Cluster) -> bool:
         if cluster.grows and lives.grew_clearly[cluster.members].any():
@@ -160,6 +164,31 @@ def _on_the_face(
         return cluster.flights >= 2 and _interior(cluster, lives, box)
 
     return _unshadowed(list(filter(is_site, clusters)), normal)
+
+
+def _heads_of_trains(lives: Lives, normal: complex) -> list[_Cluster]:
+    """A bubble that slides from the start is first seen somewhere past its site.
+
+    So the site is at the head of a lane of young ones, whether or not the film shows their births.
+    """
+    size, onward = lives.usual_size, np.exp(1j * np.angle(lives.onward or normal))
+    rows = np.flatnonzero(lives.young & ~lives.grew_clearly)
+    starts, heads = lives.first[rows] / onward, []
+    free = np.ones(rows.size, bool)
+    for first in np.argsort(starts.real):
+        if not free[first]:
+            continue
+        offset = (starts - starts[first]) / size
+        lane = (offset.real >= 0) & (abs(offset.imag) < 0.3 + 0.1 * offset.real)
+        train = free & lane & (offset.real < _TRAIN)
+        free &= ~(lane & (offset.real < 2 * _TRAIN))
+        if np.count_nonzero(train) >= 2:
+            head = np.quantile(offset.real[train], 0.2, method="lower")
+            born = train & (abs(offset.real - head) < 1)
+            own, place = rows[born], middle(starts[born]) * onward
+            typical = float(np.median(lives.size[own]))
+            heads.append(_Cluster(place, own[lives.new[own]], typical, False, int(train.sum())))
+    return heads
 
 
 def _with_plumes(clusters: list[_Cluster], lives: Lives, normal: complex) -> list[_Cluster]:

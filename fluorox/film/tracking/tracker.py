@@ -131,7 +131,7 @@ def _without_false_start(points: FloatArray) -> FloatArray:
     smallest = int(np.argmin(points[: min(3, len(points) - 2), 4]))
     if np.median(points[:, 4]) <= 1.3 * points[smallest, 4]:
         return points
-    for start in range(smallest, min(smallest + 4, len(points) - 6)):
+    for start in range(smallest, min(smallest + 7, len(points) - 6)):
         time, x, y, diameter = points[start:, 1:5].T
         if not _departure(time, x + 1j * y, diameter) < time[3]:
             return points[start:]
@@ -174,7 +174,10 @@ def _velocities(time: FloatArray, position: np.ndarray, size: float) -> tuple[co
     gone = abs(path)
     start = max(LEAST_POINTS, int(np.argmax(gone > 0.7 * size)) + 1)
     leaving = path[:start][-1] / max(time[:start][-1] - time[0], 1e-9)
-    whole = _velocity(time, position, size)
+    # It takes a diameter or two to reach its speed.
+    settled = int(np.argmax(gone > min(1.5 * size, gone[-1] / 3))) * (time.size >= 12)
+    whole = _velocity(time[settled:], position[settled:], size)
+    whole = whole if np.isfinite(whole) else _velocity(time, position, size)
     if gone[-1] > 2 * size and abs(np.angle(leaving * np.conj(path[-1]))) > _TURN:
         corner = int(np.argmax(abs(np.imag(path * np.conj(path[-1])))))
         if np.isfinite(late := _velocity(time[corner:], position[corner:], size)):

@@ -37,11 +37,14 @@ def guess_view(
     """
     size = lives.usual_size
     lean = None if lives.lean is None else abs(lives.lean)
-    if lean and lean > 0.5 and np.any(lives.grew_clearly & lives.flew & ~lives.backward):
+    grew = np.any(lives.grew_clearly & lives.flew & ~lives.backward)
+    if lean and lean > 0.75 and grew:
         return "side"
     births = np.r_[places, lives.first[lives.seeded & inside(lives.first, box, 2 * size)]]
     if births.size >= 3 and _scattered(births, normal, size):
         return "face"
+    if lean and lean > 0.5 and grew:
+        return "side"
     if not places.size:
         return None
     if lean and lean > 0.2:
