@@ -48,7 +48,7 @@ export function draw(viewer, scene) {
   else if (scene.foundWall) foundWall(pen, viewer, scene.foundWall);
   if (scene.scale) ruler(pen, viewer, scene.scale, scene.scaleLabel);
   scene.foundSites.forEach((site, n) => {
-    cross(pen, viewer.toScreen(site), COLOURS.trail, 7, `site ${n + 1}`);
+    cross(pen, viewer.toScreen(site), COLOURS.trail, 7, `site ${n}`);
   });
   for (const site of scene.sites) cross(pen, viewer.toScreen(site), COLOURS.site, 9, "");
   if (viewer.byKeys) cross(pen, viewer.toScreen(viewer.cursor), COLOURS.cursor, 14, "");
