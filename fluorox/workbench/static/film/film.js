@@ -50,7 +50,8 @@ export class Film extends EventTarget {
 
   /** What an edit starts from. Null while the detector is at work on an uncorrected frame. */
   get bubbles() {
-    return this.corrections.bubbles ?? (this.shown?.picture ? this.shown.detected : null);
+    if (!this.shown?.picture || !this.labels.of(this.shown.frame)) return null; // unreadable
+    return this.corrections.bubbles ?? this.shown.detected;
   }
 
   tell(kind) {

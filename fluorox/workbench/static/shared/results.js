@@ -21,7 +21,9 @@ export function table({ header, rows, footer }, extra) {
   return h(titled ? "div.table" : "div.table.pairs", null, whole, footer ? hint(footer) : null);
 }
 
-export const notices = (list) => list.map(notice);
+const gravity = ({ level }) => Object.keys(LEVELS).indexOf(level);
+
+export const notices = (list) => list.toSorted((a, b) => gravity(a) - gravity(b)).map(notice);
 
 function notice({ level, code, text, remedy }) {
   const settings = code === "doubtful" ? ["teach"] : remedy.map(({ setting }) => setting);
