@@ -59,7 +59,7 @@ def _draw(app: Sphinx) -> None:
     for name, figure in FIGURES.items():
         (DRAWN / name).write_bytes(figure_bytes(figure(), name, dpi=130))
     # Without a browser, the page shows the repository's copy.
-    if shutil.which("chromium") and (DOCS / "workbench_picture.py").exists():
+    if shutil.which("chromium"):
         from workbench_picture import take
 
         take(DRAWN / "pictures" / "workbench.png")
