@@ -1,5 +1,6 @@
 """Each page's main path, in a browser."""
 
+import io
 import shutil
 import tomllib
 
@@ -9,6 +10,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 from pytest import approx
+from skimage import data
 
 from fluorox.film.scoring import score_bubbles
 from fluorox.io import load_calibration, read_labels
@@ -16,6 +18,11 @@ from fluorox.study.film import teaching
 from tests.study.film.test_teaching import crosses
 
 MARKUP = "<img src=x onerror=alert(1)>"
+DROPPED = """(bytes) => {
+  const carried = new DataTransfer();
+  carried.items.add(new File([new Uint8Array(bytes)], "rig & 'co'.png"));
+  return carried;
+}"""
 
 
 class Picture:
@@ -145,12 +152,32 @@ def test_from_wrong_detections_through_teaching_to_a_better_score(
     page.press_button("Teach")
 
     expect(page.locator("#command")).to_contain_text("--model rig.png.fluorox/rig-1.model")
-    rows = page.locator(".score table").last.locator("tbody td:nth-child(2)")
-    before, after = map(float, rows.all_inner_texts())
+    before, after = map(float, page.locator(".score td:text-is('F1') ~ td").all_inner_texts())
     assert before < 0.5 < 0.8 < after
     assert score() > 0.85
     count = len(client.read("film/detections", source="rig.png", frame=0)["bubbles"])
     expect(page.locator(".detected")).to_have_text(f"{count} bubbles detected")
+
+
+def test_a_dropped_image_that_is_doubtful_leads_to_teaching(page, folder):
+    def drop(content):
+        carried = page.evaluate_handle(DROPPED, list(content))
+        page.dispatch_event("body", "drop", {"dataTransfer": carried})
+
+    Image.fromarray(data.gravel()[:256, :256]).save(png := io.BytesIO(), "PNG")
+    expect(page.locator(".welcome")).to_be_visible()
+    drop(png.getvalue())
+    page.press_button("Correct and teach →")
+    expect(page.locator("canvas")).to_be_focused()
+    expect(page.locator("canvas")).to_have_attribute("data-tool", "Add")
+
+    drop(b"no picture")
+    page.press_button("Keep it")
+    expect(page.locator("#uploading")).to_be_empty()
+    assert (folder / "rig & 'co'.png").read_bytes() == png.getvalue()
+    drop(b"no picture")
+    page.press_button("Replace")
+    expect(page.locator(".said .error")).to_contain_text("rig & 'co'.png")
 
 
 def test_a_calibration_at_the_bench(page, folder, cli):
