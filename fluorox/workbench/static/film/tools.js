@@ -104,8 +104,14 @@ function check(film, from) {
   });
 }
 
-const region = (film, from) =>
-  boxing(film, from, { dragged: (box) => film.change({ roi_px: box }) });
+/** Draws the region anew, or moves the corner that was picked up. */
+function region(film, from, slack) {
+  const [x, y, width, height] = film.setup.roi_px ?? [];
+  const corners = [x, x + width].flatMap((a) => [y, y + height].map((b) => [a - 0.5, b - 0.5]));
+  const held = corners.findIndex((corner) => distance(corner, from) < 1.5 * slack);
+  const fixed = held < 0 ? from : corners[3 - held];
+  return boxing(film, fixed, { dragged: (box) => film.change({ roi_px: box }) });
+}
 
 /** Draws the line of a setting anew, or moves the end that was picked up. */
 const line = (setting, drawnAs, after) => (film, from, slack) => {
@@ -161,7 +167,7 @@ export const TOOLS = [
     line("scale_points_px", "scale", (film) => film.tell("measured")),
     "Drag along something of known length, then give that length.",
   ),
-  tool("r", "Region", region, "Drag a box around the part to measure."),
+  tool("r", "Region", region, "Drag a box around the part to measure, or drag one of its corners."),
   tool("w", "Wall", line("wall_px", "wall"), "Drag along the heated wall, as seen from the side."),
   tool(
     "o",
