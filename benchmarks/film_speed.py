@@ -30,8 +30,8 @@ def crowd(frames):
     return (np.roll(scenes[n % 8], 37 * (n // 8), axis=0) for n in range(frames))
 
 
-def boiling(frames):
-    loop = list(BoilingFilm(120, (512, 512), SITES))
+def boiling(frames, light="back"):
+    loop = list(BoilingFilm(120, (512, 512), SITES, light=light))
     return (loop[n % 120] for n in range(2 * frames))
 
 
@@ -42,8 +42,8 @@ def save(path, frames):
     return path
 
 
-def ours(film, mode):
-    options = FilmOptions(DetectionSettings(mode), scale=20e-6, fps=1000)
+def ours(film, mode, **more):
+    options = FilmOptions(DetectionSettings(mode), scale=20e-6, fps=1000, **more)
     bubbles_from_film(film, options, csv=film.with_suffix(".csv"))
 
 
@@ -75,6 +75,17 @@ def main(frames=100):
             for mode, target in TARGETS.items():
                 ratio = each["watershed"] / each[mode]
                 print(f"  {mode}: {each[mode]:.1f} ms, {ratio:.1f} times as fast (target {target})")
+        points = list(zip(*BoilingFilm(1, (512, 512), SITES).site_positions(), strict=True))
+        for more in {"track": True}, {"site_px": points}, {"find_rhythms": True}:
+            work = partial(ours, mode="auto", **more)
+            work(few if "site_px" not in more else film)
+            extra = 1e3 * cpu_time(work, film) / count - each["auto"]
+            print(f"  {next(iter(more))} adds {extra:.1f} ms")
+        film = save(Path(folder) / "film.tif", boiling(frames, "side"))
+        theirs, default = (cpu_time(methods[name], film) for name in ("watershed", "auto"))
+        print(
+            f"  in side light: {1e3 * default / count:.1f} ms, {theirs / default:.1f} times as fast"
+        )
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ _SHORTEST_SIDE = 8
 
 @dataclass(frozen=True, eq=False)
 class _OfFilm(DetectionSettings):
-    edges_suffice: bool | None = None
+    trial: tuple[bool | None, float] = None, 0.0
 
 
 def detect_bubbles(image: ArrayLike, settings: DetectionSettings | None = None) -> Bubbles:
@@ -84,10 +84,10 @@ def settled_by(frames: Sequence[ArrayLike], settings: DetectionSettings) -> Dete
     """Choose the default's method once for a film: that is quicker, and keeps sizes steady."""
     if settings.mode != "auto" or settings.model is not None:
         return settings
-    from fluorox.film.detectors.automatic import edges_suffice  # which loads numba
+    from fluorox.film.detectors.automatic import on_trial  # which loads numba
 
-    verdict = edges_suffice([_view(frame, settings)[0] for frame in frames])
-    return replace(_OfFilm(**vars(settings)), edges_suffice=verdict)
+    trial = on_trial([_view(frame, settings)[0] for frame in frames])
+    return replace(_OfFilm(**vars(settings)), trial=trial)
 
 
 def _view(image: ArrayLike, settings: DetectionSettings) -> tuple[View, tuple[slice, slice]]:
@@ -100,7 +100,7 @@ def _view(image: ArrayLike, settings: DetectionSettings) -> tuple[View, tuple[sl
         detector(settings.mode).SMALLEST_PX if least is None else least,
         settings.max_diameter_px or np.inf,
         settings.model,
-        settings.edges_suffice if isinstance(settings, _OfFilm) else None,
+        *(settings.trial if isinstance(settings, _OfFilm) else ()),
     )
     return view, window
 

@@ -58,7 +58,7 @@ def find(view: View) -> Found:
 
     kept = (view.smallest_px <= diameter_of(accepted)) & (diameter_of(accepted) <= view.largest_px)
     if view.background is not None:
-        ground = _lit_as(grey, view.background)
+        ground = lit_as(grey, view.background)
         kept &= ~_stands_still(accepted, grey, ground)
     found = accepted[kept]
     if view.background is not None:
@@ -112,13 +112,13 @@ def _as_outlines(candidates: FloatArray) -> Outlines:
     return outlines
 
 
-def _lit_as(grey: Grey, empty: np.ndarray) -> Grey:
+def lit_as(grey: Grey, empty: np.ndarray) -> Grey:
     """The background at the frame's own brightness, by the brighter half of it."""
     step = max(2, int((grey.size / 2000) ** 0.5))
     now, usual = grey[::step, ::step], empty[::step, ::step].astype(float)
     lit = (usual >= np.median(usual)) & (usual > 0)
     gain = np.median(now[lit] / usual[lit]) if lit.any() else 0
-    return np.multiply(empty, gain, dtype=np.float32)
+    return np.multiply(empty, gain, dtype=np.float32, order="C")
 
 
 def _stands_still(found: Outlines, grey: Grey, ground: Grey) -> BoolArray:

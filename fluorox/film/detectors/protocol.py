@@ -18,7 +18,7 @@ _MODULES = {"auto": "automatic", "backlit": "backlit.detector", "footprints": "f
 class View:
     """The region of an image to measure, with its mask, its background and the sizes wanted.
 
-    `edges_suffice` is what other frames of its film have shown, if they agree.
+    Other frames of its film may have shown whether `edges_suffice`, and what to add to their radii.
     """
 
     pixels: NDArray[Any]
@@ -28,6 +28,7 @@ class View:
     largest_px: float
     taught: DetectorModel | None = None
     edges_suffice: bool | None = None
+    edge_shift_px: float = 0.0
 
     @property
     def model(self) -> DetectorModel:

@@ -68,9 +68,10 @@ def inside(points: np.ndarray, box: tuple[int, int, int, int], margin: float) ->
 
 
 def _scattered(places: np.ndarray, normal: complex, size: float) -> bool:
-    """Whether over a quarter of them are off the best line."""
+    """Whether over a quarter of them are off the best line, or a sixth are far off it."""
     lines = (line_through(places, normal * turn, size)[0] for turn in (1, 1j))
-    return all(np.mean(abs(line.height(places)) > 0.6 * size) > 0.25 for line in lines)
+    offs = (abs(line.height(places)) / size for line in lines)
+    return all(np.mean(off > 0.6) > 0.25 or np.mean(off > 1.2) > 1 / 6 for off in offs)
 
 
 def _steps(wall: Wall, picture: np.ndarray, box: tuple[int, int, int, int], size: float) -> bool:

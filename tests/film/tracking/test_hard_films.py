@@ -9,6 +9,7 @@ import pytest
 
 from fluorox.core.errors import InputError
 from fluorox.film import BoilingFilm, BoilingSite, track_bubbles
+from fluorox.film.tracking.tracker import Tracker
 from fluorox.film.tracking.wall import Wall, edge_near
 
 SIDE = BoilingFilm(
@@ -104,6 +105,32 @@ def test_a_bubble_that_grows_as_it_slides_is_sized_where_it_left():
     table = {"frame": frame, "x_px": 40 + 3 * (age - 10).clip(0), "y_px": 0 * age + 50}
     found = track_bubbles(table | {"diameter_px": size}, view="face").nucleation
     assert found.departure_diameter_px.value == pytest.approx(12, rel=0.03)
+
+
+def test_a_site_is_at_the_head_of_a_train_although_one_bubble_was_born_in_the_film():
+    rows = [
+        (n, x + 9 * n, y, 14) for n in range(15) for x in range(0, 300, 50) for y in (20, 130, 160)
+    ]
+    rows += [
+        (n, 100 + 2 * (n - born), 70, 5.5) for n in range(15) for born in (-17, -6, 5) if n >= born
+    ]
+    table = pd.DataFrame(rows, columns=["frame", "x_px", "y_px", "diameter_px"])
+    found = track_bubbles(table, shape=(180, 450), view="face").nucleation
+    assert found.x_px + 1j * found.y_px == pytest.approx([100 + 70j], abs=7)
+
+
+def test_a_track_that_is_thinned_out_keeps_its_departure_and_speed(monkeypatch):
+    monkeypatch.setattr("fluorox.film.tracking.tracker._POINTS_IN_ALL", 0)
+    tracker, age = Tracker(), np.arange(1, 600)
+    size = 16 * np.sqrt(np.minimum(age / 20, 1))
+    for n, y in enumerate(size / 2 + 2 * np.maximum(age - 20, 0)):
+        one = np.ones(1)
+        tracker.add(10**8 + n, 10**8 + n + 1, one, one * y, one * size[n], one < 0)
+    (track,) = tracker.take(last=True)
+    assert track["points"] <= 192
+    assert track["last_frame"] == 10**8 + 598
+    assert track["departure_frame"] == pytest.approx(10**8 + 20, abs=0.5)
+    assert track["vy_px_per_frame"] == pytest.approx(2)
 
 
 def test_a_film_too_short_for_a_whole_life_has_its_site_under_the_plume():

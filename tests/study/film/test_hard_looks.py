@@ -27,6 +27,12 @@ def test_a_side_lit_bubble_is_sized_as_it_left(tmp_path, blur, merging):
     assert found.departure_diameter_px.value == pytest.approx(16, rel=0.03)
 
 
+def test_a_thin_ring_does_not_make_a_bubble_too_large(tmp_path):
+    look = Appearance(transmission=0.2, centre_size=0.75, centre_brightness=1.05, blur_px=0.8)
+    found = analysed(replace(FILM, appearance=look), tmp_path)[0].nucleation
+    assert found.departure_diameter_px.value == pytest.approx(16, rel=0.03)
+
+
 def test_mirror_images_are_in_neither_the_table_nor_the_count(tmp_path):
     analysis, table = analysed(replace(FILM, mirror=0.8, wall_px=26), tmp_path)
     assert "mirror_images_left_out" in [notice.code for notice in analysis.warnings]

@@ -57,7 +57,7 @@ def find(view: View) -> Found:
     # Thresholding turns the shading within a bubble into marks as crisp as any outline.
     markings = (facts["concentric"] > 0.5) | (thresholded & (facts["nested"] > 0.1))
 
-    growth = _tone_shift(found, power)
+    growth = _tone_shift(found, power) + view.edge_shift_px * np.minimum(found["b"] / 4, 1)
     found["a"] += growth
     found["b"] += growth
     diameter = diameter_of(found)
