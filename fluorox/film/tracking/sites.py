@@ -11,6 +11,7 @@ from fluorox.film.tracking.wall import Wall, along, edge_near, line_through, mid
 from fluorox.stats.arrays import BoolArray, IntArray
 
 _TRAIN = 4  # usual diameters, within which a site's young bubbles follow one another
+_BUSY = 6  # young bubbles that are first seen in one place
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,7 +176,10 @@ def _heads_of_trains(lives: Lives, normal: complex) -> list[_Cluster]:
     rows = np.flatnonzero(lives.young & ~lives.grew_clearly)
     starts, heads = lives.first[rows] / onward, []
     free = np.ones(rows.size, bool)
-    for first in np.argsort(starts.real):
+    busy = np.zeros(rows.size, bool)  # such places come first, so that no stray hides them
+    for group in _groups(starts, 0.6 * size):
+        busy[group] = group.size >= _BUSY
+    for first in np.lexsort((starts.real, ~busy)):
         if not free[first]:
             continue
         offset = (starts - starts[first]) / size
@@ -188,7 +192,9 @@ def _heads_of_trains(lives: Lives, normal: complex) -> list[_Cluster]:
             own, place = rows[born], middle(starts[born]) * onward
             typical = float(np.median(lives.size[own]))
             heads.append(_Cluster(place, own[lives.new[own]], typical, False, int(train.sum())))
-    return heads
+    # In a long film a few scraps of tracks share a lane by chance.
+    most = max((head.flights for head in heads), default=0)
+    return [head for head in heads if head.flights > 0.15 * most]
 
 
 def _with_plumes(clusters: list[_Cluster], lives: Lives, normal: complex) -> list[_Cluster]:
