@@ -203,4 +203,7 @@ def _provenance(study: StudyResult) -> Section:
         [(file.name, file.sha256[:16]) for file in study.inputs[:_MOST_ROWS]],
         fold="" if len(study.inputs) <= _MOST_FILES else f"The {len(study.inputs)} input files",
     )
+    oil = study.excess.layer.fluids.lubricant
+    if oil.source:
+        text += f" What was not measured here is from the record of {oil.name}: {oil.source}"
     return Section("Method and inputs", [text, files, *read_tables(study)])

@@ -152,7 +152,7 @@ def _taught(
 ) -> tuple[DetectorModel, Score, Score]:
     if importlib.util.find_spec("torch") is None:
         raise InputError(
-            'teaching needs PyTorch. In fluorox\'s folder, install it with: pip install ".[teach]"',
+            "teaching needs PyTorch. Install it with: pip install torch==2.13.0",
             code="missing_extra",
         )
     from fluorox.film.teaching.adapting import adapted

@@ -34,7 +34,8 @@ def test_the_demo_writes_its_files(cli, tmp_path):
     assert means.tolist() == approx([0.01604, 0.2170, 0.5435], rel=0.01)
     assert (table.gamma_u_kg_m2 > 0).all()
     assert (tmp_path / "out/figures/calibration.pdf").stat().st_size
-    assert "Uncertainty budget" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "Uncertainty budget" in report and "absorbance is solved backwards" in report
     again = cli.json("excess", "out/excess.csv", "--calibration", "nistir7051")
     assert again["rows"][0]["gamma"]["value"] == approx(0.04156, rel=2e-4)
 

@@ -107,7 +107,7 @@ def test_without_pytorch_only_teaching_is_refused(labelled):
         "main(['teach', 'labels.csv', '--out', 'a.model'])"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert (done.returncode, "[teach]" in done.stderr) == (2, True)
+    assert (done.returncode, "pip install torch" in done.stderr) == (2, True)
 
 
 @pytest.mark.parametrize("name", ["out.csv", "out.json", "out.zip"])
