@@ -1,7 +1,7 @@
 """A whole film from its file to its table, against the watershed recipe doing the same.
 
-python -m benchmarks.film_speed [FRAMES]. Times are CPU times, of all threads. Start-up is left out
-by running a few frames first; the background and everything else that a film needs is counted.
+python -m benchmarks.film_speed [FRAMES]. Times are CPU times, of all threads, and the least of
+three. Start-up is left out; the background and everything else that a film needs is counted.
 """
 
 import sys
@@ -53,11 +53,14 @@ def recipe(film):
     pd.concat(tables).to_csv(film.with_suffix(".csv"))
 
 
-def cpu_time(work, film):
-    film.with_suffix(".csv").unlink(missing_ok=True)
-    start = time.process_time()
-    work(film)
-    return time.process_time() - start
+def cpu_time(work, film, repeats=3):
+    times = []
+    for _ in range(repeats):
+        film.with_suffix(".csv").unlink(missing_ok=True)
+        start = time.process_time()
+        work(film)
+        times.append(time.process_time() - start)
+    return min(times)
 
 
 def main(frames=100):
@@ -78,7 +81,6 @@ def main(frames=100):
         points = list(zip(*BoilingFilm(1, (512, 512), SITES).site_positions(), strict=True))
         for more in {"track": True}, {"site_px": points}, {"find_rhythms": True}:
             work = partial(ours, mode="auto", **more)
-            work(few if "site_px" not in more else film)
             extra = 1e3 * cpu_time(work, film) / count - each["auto"]
             print(f"  {next(iter(more))} adds {extra:.1f} ms")
         film = save(Path(folder) / "film.tif", boiling(frames, "side"))

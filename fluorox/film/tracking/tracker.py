@@ -11,7 +11,7 @@ from fluorox.stats.arrays import BoolArray, FloatArray, IntArray
 GROWTH_STAGES = np.arange(1, 11) / 10  # fractions of the growth time at which a curve is kept
 LEAST_POINTS = 3
 # A long track is thinned out in its middle, and sooner in a crowd.
-_MOST_POINTS, _MOST_IN_A_CROWD, _POINTS_IN_ALL = 4096, 192, 2_000_000
+_MOST_POINTS, _MOST_IN_A_CROWD, _POINTS_IN_ALL = 4096, 128, 1_300_000
 _POINT = struct.Struct("=6f")  # frame and time since the first, x, y, diameter, and whether cut
 _SPIKE = 0.3  # of the diameter: a brief jump in size or place that no bubble makes
 _TURN = 0.6  # radians
@@ -96,11 +96,13 @@ def _describe(label: int, host: int, points: FloatArray) -> np.ndarray:
     if attached < time.size:
         free = np.arange(attached, time.size)
         whole = free[cut[free] == 0]
+        # One that runs along the frame's edge still shows its speed.
+        timed = whole if whole.size >= max(LEAST_POINTS, free.size / 2) else free
         free = whole if whole.size >= LEAST_POINTS else free
         travelled = abs(position[free] - position[free[0]])
         near = max(LEAST_POINTS, np.count_nonzero(travelled < 2.5 * np.median(diameter[free])))
         size = _size_at(departure, time[free[:near]], diameter[free[:near]])
-        velocity, leaving = _velocities(time[free], position[free], size)
+        velocity, leaving = _velocities(time[timed], position[timed], size)
 
     end = time[-1] if np.isnan(departure) else departure
     growth = np.interp(birth + GROWTH_STAGES * (end - birth), time, diameter, left=np.nan)

@@ -127,7 +127,7 @@ def test_a_track_that_is_thinned_out_keeps_its_departure_and_speed(monkeypatch):
         one = np.ones(1)
         tracker.add(10**8 + n, 10**8 + n + 1, one, one * y, one * size[n], one < 0)
     (track,) = tracker.take(last=True)
-    assert track["points"] <= 192
+    assert track["points"] <= 128
     assert track["last_frame"] == 10**8 + 598
     assert track["departure_frame"] == pytest.approx(10**8 + 20, abs=0.5)
     assert track["vy_px_per_frame"] == pytest.approx(2)
