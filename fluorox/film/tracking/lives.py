@@ -42,10 +42,11 @@ class Lives:
 
         # Noise can seem to grow, but it does not fly away. So bubbles that flew set the standard.
         self.travels = abs(self.flight) > 0.7 * self.size
+        self.travels &= self.points > np.minimum(0.4 * self.seen_for, 40)  # not scraps, joined up
         weights = self.points * self.typical * (self.travels | ~self.travels.any())
         self.usual_size = weighted_quantile(self.typical, weights)
         self.usual_speed = weighted_quantile(abs(self.velocity), weights)
-        self.onward = complex(np.sum(self.flight * self.typical**2 * self.travels))
+        self.onward = complex(np.sum(self.flight * self.typical**2 * self.points * self.travels))
         self.lean, self.backward = None, np.zeros(tracks.size, bool)
         if not footprints:
             self.lean, self.backward = self._lean()
@@ -79,7 +80,9 @@ class Lives:
         if np.count_nonzero(rising) <= max(least, 0.15 * np.count_nonzero(sure & ~self.resumed)):
             return None, backward
         bulk = self.points * self.typical * (sure & ~self.resumed)
-        if np.count_nonzero(rising) <= 2 and bulk @ rising < 0.15 * bulk.sum():
+        # A poor first outline also looks like growth, though not like much.
+        plain = rising & (self.size > 1.5 * self.start)
+        if np.count_nonzero(rising) <= 2 and bulk @ plain < 0.15 * bulk.sum():
             return None, backward
         axis = np.sqrt(middle(leans[rising] ** 2))
         if abs(axis) > 0.4:

@@ -19,14 +19,14 @@ def mirror_near(
     behind = np.flatnonzero(is_mirrored(wall, position, diameter))
     if behind.size < _LEAST_SHARE * position.size:
         return None
-    twins = []
+    twins, reach = [], 0.7 * np.median(diameter)  # by which the wall may be misplaced
     for row in behind:
         rows = slice(*np.searchsorted(frame, [frame[row], frame[row] + 1]))
         size, middle = diameter[row], (height[rows] + height[row]) / 2
         fits = (abs(aside[rows] - aside[row]) < 0.4 * size) & (height[rows] > height[row])
-        fits &= (abs(np.log(diameter[rows] / size)) < 0.4) & (abs(middle) < size)
+        fits &= (abs(np.log(diameter[rows] / size)) < 0.4) & (abs(middle) < max(size, reach))
         if fits.any():
-            twins.append((min(middle[fits], key=abs), size))
+            twins.append((middle[fits].min(), size))
     if not twins:
         return None
     middles, sizes = np.transpose(twins)
