@@ -11,6 +11,7 @@ LEAST_CYCLES, MOST_HARMONICS = 3, 12
 PADDING = 4  # points of a spectrum in each step that the film resolves
 _LONGEST_PIECE = 4096
 _LEAST_PROMINENCE, _LEAST_LIKENESS = 20, 0.3
+_ROW_PROMINENCE = 5, 2, 1
 _LEAST_SWING = 0.003  # of the brightness; less may be the lamp's or the file's doing
 _UNDERTONES = 0.08  # of the strongest line: the power that shows it to be a harmonic
 _LINE_VARIANCE = 0.275  # of a pure tone's line without its foot, in steps squared
@@ -93,7 +94,11 @@ def fundamental(power: FloatArray, length: int, pieces: int = 1) -> Beat | None:
         repeats = likeness(signal, cycles / length, PADDING * length)
         plainer = likeness(signal, own / length, PADDING * length) if order > 1 else -1
         sure = repeats > max(_LEAST_LIKENESS, plainer) or (order == 1 and cycles > length / 6)
-        if sure and _line(power, own, cycles):
+        # Few cycles leave narrow gaps, so there a row of lesser lines will do for one clear line.
+        row = repeats > 0.5 and all(
+            _line(power, n * cycles, cycles, least) for n, least in enumerate(_ROW_PROMINENCE, 1)
+        )
+        if sure and (row or _line(power, own, cycles)):
             reach = min(0.25 * cycles, abs(folded[:3] - own).min() - 2)
             mean, u = _centre(power, own, max(2.0, reach), pieces)
             u = np.hypot(u, own * 0.3 / length / pieces)  # departures fall between frames
@@ -105,13 +110,15 @@ def _peaks(power: FloatArray) -> list[int]:
     return np.flatnonzero(power == scipy.ndimage.maximum_filter1d(power, 2 * PADDING + 1)).tolist()
 
 
-def _line(power: FloatArray, cycles: float, spacing: float) -> float:
+def _line(
+    power: FloatArray, cycles: float, spacing: float, least: float = _LEAST_PROMINENCE
+) -> float:
     """The height of the line there, if it stands clear of the gaps between the harmonics."""
     near = _around(power, cycles, max(0.5, 0.02 * spacing))
     gaps = [_around(power, cycles + side * spacing, 0.2 * spacing) for side in (-0.5, 0.5)]
     floor = np.mean([float(np.median(gap)) for gap in gaps if gap.size] or [np.inf])
     floor *= 1 + 10 / spacing  # narrow gaps may be low by chance
-    return float(near.max()) if near.size and near.max() > _LEAST_PROMINENCE * floor else 0.0
+    return float(near.max()) if near.size and near.max() > least * floor else 0.0
 
 
 def _around(power: FloatArray, cycles: float, reach: float) -> FloatArray:
