@@ -53,7 +53,7 @@ def flicker_sources(series: np.ndarray) -> tuple[list[Source], FloatArray]:
         spectrum = np.mean(
             abs(amplitudes(patch / (abs(np.nanmean(patch)) or 1), PADDING)) ** 2, (0, 1)
         )
-        if beat := fundamental(spectrum, length):
+        if beat := fundamental(spectrum, length, strict=True):
             own = beat.frequency * length
             order = np.round(cycles / own).clip(1, MOST_HARMONICS)
             alike = abs(cycles - order * own) <= 0.7 + 0.02 * cycles

@@ -70,8 +70,13 @@ def likeness(power: np.ndarray, frequency: float, points: int) -> np.ndarray:
     return power @ np.cos(2 * np.pi * turns) / (power.sum(axis=-1) + 1e-30)
 
 
-def fundamental(power: FloatArray, length: int, pieces: int = 1) -> Beat | None:
-    """The rate at which the brightness repeats, if it does. `length` is a piece's, in frames."""
+def fundamental(
+    power: FloatArray, length: int, pieces: int = 1, *, strict: bool = False
+) -> Beat | None:
+    """The rate at which the brightness repeats, if it does. `length` is a piece's, in frames.
+
+    A search of many places must be `strict`, since some will look periodic by chance.
+    """
     steps = np.arange(power.size) / PADDING  # cycles in a piece
     lines = [k for k in _peaks(power) if steps[k] >= LEAST_CYCLES - 0.5]
     if not lines:
@@ -95,8 +100,13 @@ def fundamental(power: FloatArray, length: int, pieces: int = 1) -> Beat | None:
         plainer = likeness(signal, own / length, PADDING * length) if order > 1 else -1
         sure = repeats > max(_LEAST_LIKENESS, plainer) or (order == 1 and cycles > length / 6)
         # Few cycles leave narrow gaps, so there a row of lesser lines will do for one clear line.
-        row = repeats > 0.5 and all(
-            _line(power, n * cycles, cycles, least) for n, least in enumerate(_ROW_PROMINENCE, 1)
+        row = (
+            not strict
+            and repeats > 0.5
+            and all(
+                _line(power, n * cycles, cycles, least)
+                for n, least in enumerate(_ROW_PROMINENCE, 1)
+            )
         )
         if sure and (row or _line(power, own, cycles)):
             reach = min(0.25 * cycles, abs(folded[:3] - own).min() - 2)
