@@ -96,7 +96,10 @@ export class Stage {
 
   #scrubber() {
     const { film } = this;
-    const go = ({ target }) => film.goTo(Number.parseInt(target.value, 10) || 0);
+    const go = ({ target }) => {
+      film.goTo(Number.parseInt(target.value, 10) || 0);
+      this.number.value = film.wanted;
+    };
     this.slider = h("input", {
       type: "range",
       min: 0,
@@ -161,7 +164,8 @@ export class Stage {
     const frames = opened.film?.frames ?? 1;
     this.scrubber.hidden = frames < 2;
     Object.assign(this.slider, { max: frames - 1 }).value = wanted;
-    this.number.value = wanted;
+    if (wanted !== this.numbered) this.number.value = wanted; // else it may be being typed
+    this.numbered = wanted;
     this.last.textContent = `of 0 to ${frames - 1}${shown?.name ? `: ${shown.name}` : ""}`;
     this.undo.disabled = !done.length;
     this.redo.disabled = !undone.length;
