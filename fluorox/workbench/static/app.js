@@ -1,10 +1,10 @@
 // Shows the page that the address names: #film, #film/NAME, #bench/NAME, #study/NAME.
 
 import * as bench from "./bench/page.js";
+import { fill } from "./common/dom.js";
+import { folder, go, onDrop, pickFiles, relist, upload } from "./common/folder.js";
+import { alertWith, attempt, showCommand } from "./common/results.js";
 import * as film from "./film/page.js";
-import { fill } from "./shared/dom.js";
-import { folder, go, onDrop, pickFiles, relist, upload } from "./shared/folder.js";
-import { alertWith, attempt, showCommand } from "./shared/results.js";
 import * as study from "./study/page.js";
 
 const PAGES = { film, bench, study };

@@ -1,6 +1,6 @@
 // The bench's forms. `send(action, values)` resolves to whether the log took them.
 
-import { post } from "../shared/api.js";
+import { post } from "../common/api.js";
 import {
   button,
   choice,
@@ -14,9 +14,9 @@ import {
   submit,
   textBox,
   tick,
-} from "../shared/dom.js";
-import { folder, go } from "../shared/folder.js";
-import { attempt } from "../shared/results.js";
+} from "../common/dom.js";
+import { folder, go } from "../common/folder.js";
+import { attempt } from "../common/results.js";
 
 const text = (label, name, attributes) =>
   field(label, textBox(name, { "data-setting": name, ...attributes }));

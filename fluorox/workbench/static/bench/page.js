@@ -1,9 +1,9 @@
 // The bench page: a calibration log. It follows the file, which commands may write to as well.
 
-import { address, coalesced, get, noticeOf, pause, post } from "../shared/api.js";
-import { ask, button, field, fill, h, hint, section, textBox } from "../shared/dom.js";
-import { welcome } from "../shared/folder.js";
-import { attempt, downloads, notices, showCommand, table } from "../shared/results.js";
+import { address, coalesced, get, noticeOf, pause, post } from "../common/api.js";
+import { ask, button, field, fill, h, hint, section, textBox } from "../common/dom.js";
+import { welcome } from "../common/folder.js";
+import { attempt, downloads, notices, showCommand, table } from "../common/results.js";
 import { checkForm, importForm, newLogForm, readingForm, sampleLogButton } from "./forms.js";
 
 const POLL_MS = 1000;

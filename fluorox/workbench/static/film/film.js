@@ -1,7 +1,7 @@
 // The open film: its setup, the frame in view, what is known of that frame, and the undo history.
 
-import { address, coalesced, get, noticeOf, post, queue, request } from "../shared/api.js";
-import { alertWith, attempt } from "../shared/results.js";
+import { address, coalesced, get, noticeOf, post, queue, request } from "../common/api.js";
+import { alertWith, attempt } from "../common/results.js";
 import { clamp } from "./geometry.js";
 import { Labels } from "./labels.js";
 

@@ -1,6 +1,6 @@
 // The corrections of each frame. Every change is sent at once, and again until it is saved.
 
-import { coalesced, get, noticeOf, pause, post } from "../shared/api.js";
+import { coalesced, get, noticeOf, pause, post } from "../common/api.js";
 
 const RETRY_MS = 2000;
 const unsaved = new Set(); // of every film, since saving goes on after its page is left

@@ -1,10 +1,10 @@
 // The film page: the steps at the side, and the picture or the results beside them.
 
-import { address, get, post } from "../shared/api.js";
-import { button, counted, fill, h, hint, row, section } from "../shared/dom.js";
-import { relist, sampleButton, welcome } from "../shared/folder.js";
-import { Job } from "../shared/jobs.js";
-import { downloads, notices, showCommand, table } from "../shared/results.js";
+import { address, get, post } from "../common/api.js";
+import { button, counted, fill, h, hint, row, section } from "../common/dom.js";
+import { relist, sampleButton, welcome } from "../common/folder.js";
+import { Job } from "../common/jobs.js";
+import { downloads, notices, showCommand, table } from "../common/results.js";
 import { Film } from "./film.js";
 import { Settings } from "./settings.js";
 import { Stage } from "./stage.js";

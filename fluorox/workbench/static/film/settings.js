@@ -11,9 +11,9 @@ import {
   setOptions,
   textBox,
   tick,
-} from "../shared/dom.js";
-import { folder } from "../shared/folder.js";
-import { lastPart } from "../shared/results.js";
+} from "../common/dom.js";
+import { folder } from "../common/folder.js";
+import { lastPart } from "../common/results.js";
 
 const MODES = [
   ["auto", "Bubbles in any light"],

@@ -1,7 +1,7 @@
 // The picture with all around it: the tools, the scrubber, the status line and the keys.
 
-import { ask, button, counted, fill, h, textBox, tick } from "../shared/dom.js";
-import { notices, table } from "../shared/results.js";
+import { ask, button, counted, fill, h, textBox, tick } from "../common/dom.js";
+import { notices, table } from "../common/results.js";
 import { remove, resizeSelected, TOOLS } from "./tools.js";
 import { Viewer } from "./viewer.js";
 

@@ -1,6 +1,6 @@
 // The canvas: zoom and pan, and a cursor that the mouse or the arrow keys move.
 
-import { h } from "../shared/dom.js";
+import { h } from "../common/dom.js";
 import { draw } from "./drawing.js";
 import { clamp, distance } from "./geometry.js";
 

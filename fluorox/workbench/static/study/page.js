@@ -1,10 +1,10 @@
 // The study page: a campaign.toml as a form, and the report of its run.
 
-import { address, get, post, queue } from "../shared/api.js";
-import { button, fill, folded, h, hint, section } from "../shared/dom.js";
-import { go, sampleButton, welcome } from "../shared/folder.js";
-import { Job } from "../shared/jobs.js";
-import { alertWith, attempt, downloads, notices, showCommand } from "../shared/results.js";
+import { address, get, post, queue } from "../common/api.js";
+import { button, fill, folded, h, hint, section } from "../common/dom.js";
+import { go, sampleButton, welcome } from "../common/folder.js";
+import { Job } from "../common/jobs.js";
+import { alertWith, attempt, downloads, notices, showCommand } from "../common/results.js";
 import { stepCard } from "./steps.js";
 
 export const start = (listing) =>

@@ -1,8 +1,8 @@
 // One step of a campaign: its keys, and how its table is read.
 
-import { button, choice, field, folded, h, hint, textBox, tick } from "../shared/dom.js";
-import { folder, onDrop, pickFiles, upload } from "../shared/folder.js";
-import { lastPart, notices, table } from "../shared/results.js";
+import { button, choice, field, folded, h, hint, textBox, tick } from "../common/dom.js";
+import { folder, onDrop, pickFiles, upload } from "../common/folder.js";
+import { lastPart, notices, table } from "../common/results.js";
 
 const UNIT_NAMES = { C: "°C", F: "°F", 1: "fraction" };
 
