@@ -121,7 +121,6 @@ def show(workspace: Workspace, form: Log) -> dict[str, Any]:
         "unit": settings.concentration_unit,
         "has_jar": settings.jar_volume is not None,
         "title": settings.title,
-        "fitted": state.calibration is not None,
         "command": _command("show", form.log, plot="curve.png"),
     }
 

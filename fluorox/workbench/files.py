@@ -11,7 +11,6 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import FileResponse, Response
 
-from fluorox import __version__
 from fluorox.core.errors import InputError, OverLimit
 from fluorox.io.files import existing_file
 from fluorox.io.stores.lubricant import built_in_lubricants
@@ -53,7 +52,6 @@ def list_(workspace: Workspace, _: Form) -> dict[str, Any]:
     return listing(workspace.folder) | {
         "lubricants": list(built_in_lubricants()),
         "upload_limit_mb": UPLOAD_LIMIT_MB,
-        "version": __version__,
     }
 
 

@@ -101,13 +101,13 @@ def _work(folder: Folder, task: Task, pipe: Connection) -> None:
     threading.Thread(target=_end_with_server, daemon=True).start()
     reported = 0.0
 
-    def progress(done: int, total: int, earlier: bool = False) -> None:
+    def progress(done: int, total: int, *_: object) -> None:
         nonlocal reported
         if pipe.poll():
             raise _Cancelled
         if done == total or time.monotonic() > reported + _BETWEEN_REPORTS_S:
             reported = time.monotonic()
-            pipe.send({"done": done, "total": total, "resumed": earlier})
+            pipe.send({"done": done, "total": total})
 
     try:
         with confined_to(folder.root):

@@ -1,4 +1,3 @@
-import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -7,9 +6,9 @@ from playwright.sync_api import sync_playwright
 
 from fluorox.report import plot, write_study
 from fluorox.report.plotting import figure_bytes
+from tests.browser import CHROMIUM
 
 NAME = "<script>$x_{"
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 
 def renamed(study):

@@ -8,7 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from fluorox.study import example_folder
 from fluorox.workbench.server import Server
-from tests.report.test_page_in_browser import CHROMIUM
+from tests.browser import CHROMIUM
 
 
 class Client(httpx.Client):

@@ -49,8 +49,13 @@ def labelled_part(image: LabelledImage, settings: DetectionSettings) -> BoolArra
 
 def count_labelled(image: LabelledImage) -> int:
     """How many bubbles have their centres where the image is fully labelled."""
-    places = np.rint([image.y_px, image.x_px]).T.clip(0, np.subtract(image.shape, 1)).astype(int)
-    return int(labelled_part(image, DetectionSettings())[*places.T].sum())
+    return int(centred_in(labelled_part(image, DetectionSettings()), image.x_px, image.y_px).sum())
+
+
+def centred_in(part: BoolArray, x_px: np.ndarray, y_px: np.ndarray) -> BoolArray:
+    """A centre beyond the image's edge counts at the nearest pixel."""
+    rows, columns = np.rint([y_px, x_px]).T.clip(0, np.subtract(part.shape, 1)).astype(int).T
+    return np.asarray(part[rows, columns])
 
 
 class Labelling:

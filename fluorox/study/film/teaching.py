@@ -198,10 +198,9 @@ def _frames(
 
 def _within(frame: LabelledFrame) -> np.ndarray:
     """The bubbles whose centres lie in its labelled part."""
-    columns, rows = (
-        np.rint(frame.bubbles[:, :2]).clip(0, np.subtract(frame.image.shape[::-1], 1)).astype(int).T
-    )
-    return frame.bubbles[frame.labelled[rows, columns]]
+    from fluorox.study.film.labelling import centred_in
+
+    return frame.bubbles[centred_in(frame.labelled, *frame.bubbles[:, :2].T)]
 
 
 def _only(frame: LabelledFrame, part: np.ndarray) -> LabelledFrame:

@@ -29,8 +29,10 @@ class Corrections:
 
     def of_frame(self, frame: int) -> dict[str, Any]:
         """`bubbles` is None if it is as the detector left it. `revision` goes with a change."""
+        names = self._film.names
+        name = names[frame] if names and 0 <= frame < len(self._film) else ""
         with _lock:
-            return _for_page(by_frame(self._images(), self._film).get(frame))
+            return _for_page(by_frame(self._images(), self._film).get(frame)) | {"name": name}
 
     def overview(self) -> dict[str, Any]:
         with _lock:

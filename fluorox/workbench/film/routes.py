@@ -15,7 +15,6 @@ from fluorox.workbench.actions import Actions, Form
 from fluorox.workbench.commands import command_line
 from fluorox.workbench.film import tasks
 from fluorox.workbench.film.setup import FilmFiles, FilmSetup
-from fluorox.workbench.film.viewing import is_moving
 from fluorox.workbench.replies import notices, problem
 from fluorox.workbench.workspace import Workspace
 
@@ -46,6 +45,7 @@ class Correction(Frame):
 def open_(workspace: Workspace, form: Source) -> dict[str, Any]:
     """A film that does not open still gives its setup, where the remedy may lie."""
     from fluorox.study.film.teaching import FEWEST_LABELS
+    from fluorox.workbench.film.corrections import Corrections
 
     folder, files = workspace.folder, FilmFiles(workspace.folder, form.source)
     setup = files.setup()
@@ -56,13 +56,10 @@ def open_(workspace: Workspace, form: Source) -> dict[str, Any]:
             reply["notices"] = notices(film.warnings, folder)
             reply["film"] = {
                 "frames": len(film),
-                "moving": is_moving(film),
                 **{name: getattr(film, name) for name in ("format", "width", "height", "fps")},
             }
-            stated = film.scale
-        with _corrections(workspace, files) as corrections:
-            reply["corrected"] = corrections.overview()
-        if scale := setup.scale() or stated:
+            reply["corrected"] = Corrections(film, files.path("labels.csv")).overview()
+        if scale := setup.scale() or film.scale:
             reply["scale"] = f"{shown(scale * 1e6)} µm a pixel"
     except (InputError, OSError) as error:
         reply["notices"].append(problem(error, folder))
@@ -104,11 +101,8 @@ def detections(workspace: Workspace, form: Frame) -> dict[str, Any]:
 
 @actions.reads
 def labels(workspace: Workspace, form: Frame) -> dict[str, Any]:
-    files = FilmFiles(workspace.folder, form.source)
-    with workspace.films.shown.on(files, files.setup()) as film:
-        name = film.names[form.frame] if film.names and 0 <= form.frame < len(film) else ""
-    with _corrections(workspace, files) as corrections:
-        return corrections.of_frame(form.frame) | {"name": name}
+    with _corrections(workspace, FilmFiles(workspace.folder, form.source)) as corrections:
+        return corrections.of_frame(form.frame)
 
 
 @actions.writes

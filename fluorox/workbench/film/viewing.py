@@ -103,14 +103,14 @@ class OpenFilms:
                 film,
                 setup.detection(self._folder),
                 wall,
-                is_film=is_moving(film),
+                is_film=_is_moving(film),
                 keep_still=setup.keep_still,
             )
             self._prepared = key, job.settings, notes
         return self._prepared[1:]
 
 
-def is_moving(film: Film) -> bool:
+def _is_moving(film: Film) -> bool:
     """A folder's images are a film only once they have a rate."""
     return len(film) > 1 and (film.names is None or film.fps is not None)
 

@@ -2,7 +2,6 @@
 
 import io
 import re
-import shutil
 import subprocess
 import sys
 
@@ -16,9 +15,9 @@ from fluorox.fluorescence import Optics, calibrate, jar_composition
 from fluorox.fluorescence.calibration.planning import uncertainty_after
 from fluorox.report.certificate import save_certificate
 from fluorox.study.session.bench import Session
+from tests.browser import CHROMIUM
 
 MIXTURE = ("--refrigerant", "R134a", "--lubricant", "DE589")
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 
 def reading(x=0.02, temperature=297.6, intensity=2.7):

@@ -2,7 +2,7 @@
 
 import { address, coalesced, get, noticeOf, pause, post } from "../common/api.js";
 import { ask, button, field, fill, h, hint, section, textBox } from "../common/dom.js";
-import { welcome } from "../common/folder.js";
+import { openedFile, welcome } from "../common/folder.js";
 import { attempt, downloads, notices, showCommand, table } from "../common/results.js";
 import { checkForm, importForm, newLogForm, readingForm, sampleLogButton } from "./forms.js";
 
@@ -44,7 +44,7 @@ class Bench {
     const side = h(
       "aside",
       null,
-      h("div.opened", null, h("h2", null, log), h("a", { href: "#bench" }, "Open another")),
+      openedFile("bench", log),
       hint([state.title, state.fluids].filter(Boolean).join(": ")),
       section(
         "Reading",

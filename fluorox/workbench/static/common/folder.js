@@ -100,3 +100,7 @@ export function welcome({ page, title, purpose, names, offers, more }) {
     more,
   );
 }
+
+/** The open file's name, with the way back to its page's list. */
+export const openedFile = (page, name) =>
+  h("div.opened", null, h("h2", null, name), h("a", { href: `#${page}` }, "Open another"));

@@ -25,6 +25,8 @@ const gravity = ({ level }) => Object.keys(LEVELS).indexOf(level);
 
 export const notices = (list) => list.toSorted((a, b) => gravity(a) - gravity(b)).map(notice);
 
+export const warning = (text) => notice({ level: "warning", text, remedy: [] });
+
 function notice({ level, code, text, remedy }) {
   const settings = code === "doubtful" ? ["teach"] : remedy.map(({ setting }) => setting);
   const title = code === "doubtful" ? "Doubtful" : LEVELS[level];

@@ -2,9 +2,9 @@
 
 import { address, get, post } from "../common/api.js";
 import { button, counted, fill, h, hint, row, section } from "../common/dom.js";
-import { relist, sampleButton, welcome } from "../common/folder.js";
+import { openedFile, relist, sampleButton, welcome } from "../common/folder.js";
 import { Job } from "../common/jobs.js";
-import { downloads, notices, showCommand, table } from "../common/results.js";
+import { downloads, notices, showCommand, table, warning } from "../common/results.js";
 import { Film } from "./film.js";
 import { Settings } from "./settings.js";
 import { Stage } from "./stage.js";
@@ -32,7 +32,7 @@ export async function open(main, source, signal) {
   const side = h(
     "aside",
     null,
-    h("div.opened", null, h("h2", null, source), h("a", { href: "#film" }, "Open another")),
+    openedFile("film", source),
     facts,
     section("Scale and region", settings.marks()),
     section("Correct and teach", teaching(film, stage, tabs, signal), settings.model()),
@@ -183,7 +183,7 @@ function running(film, results, tabs, signal) {
   film.addEventListener("setup", () => {
     const text = "The settings have changed since this run. Run again to use them.";
     const changed = film.run && film.run.command !== film.opened.command;
-    fill(outdated, changed && notices([{ level: "warning", text, remedy: [] }]));
+    fill(outdated, changed && warning(text));
   });
   const { earlier } = film.opened;
   fill(

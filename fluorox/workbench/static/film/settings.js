@@ -26,7 +26,7 @@ const VIEWS = [
   ["face", "Face on"],
 ];
 // A notice names its remedy as the library does.
-const ALSO_NAMED = { um_per_px: "scale", scale_distance_mm: "scale_distance" };
+const ALSO_NAMED = { um_per_px: "scale" };
 
 export class Settings {
   #updates = [];

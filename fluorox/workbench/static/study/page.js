@@ -2,9 +2,9 @@
 
 import { address, get, post, queue } from "../common/api.js";
 import { button, fill, folded, h, hint, section } from "../common/dom.js";
-import { go, sampleButton, welcome } from "../common/folder.js";
+import { go, openedFile, sampleButton, welcome } from "../common/folder.js";
 import { Job } from "../common/jobs.js";
-import { alertWith, attempt, downloads, notices, showCommand } from "../common/results.js";
+import { alertWith, attempt, downloads, showCommand, warning } from "../common/results.js";
 import { stepCard } from "./steps.js";
 
 export const start = (listing) =>
@@ -70,7 +70,7 @@ export async function open(main, campaign, signal) {
   const steps = h(
     "div.sheet.steps",
     null,
-    h("div.opened", null, h("h2", null, campaign), h("a", { href: "#study" }, "Open another")),
+    openedFile("study", campaign),
     [...cards.values()],
     folded("The file, which is saved at each change", text),
   );
@@ -94,5 +94,5 @@ function drawReport(place, { report, stamp, outdated }) {
     fill(place, h("div"), hint(apart), h("iframe", { src, title: "The report" }));
   }
   const text = "The study has changed since this report. Run it again.";
-  fill(place.firstChild, outdated && notices([{ level: "warning", text, remedy: [] }]));
+  fill(place.firstChild, outdated && warning(text));
 }
