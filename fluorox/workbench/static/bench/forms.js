@@ -4,6 +4,7 @@ import { post } from "../common/api.js";
 import {
   button,
   choice,
+  entered,
   field,
   folded,
   form,
@@ -57,9 +58,12 @@ export const sampleLogButton = () =>
 export function readingForm({ fluids, unit, has_jar: hasJar }, send) {
   async function add(values, element) {
     if (!(await send("add", values))) return;
-    // The jar and its temperature stay, for a repeat.
-    for (const name of ["intensity", "note"]) element.elements[name].value = "";
-    element.elements.intensity.focus();
+    // The jar and its temperature stay, for a repeat, and so does what was typed meanwhile.
+    const now = entered(element);
+    for (const name of ["intensity", "note"]) {
+      if (now[name] === values[name]) element.elements[name].value = "";
+    }
+    if (JSON.stringify(now) === JSON.stringify(values)) element.elements.intensity.focus();
   }
   const level = fluids
     ? text("Mass fraction (0 to 1)", "mass_fraction")

@@ -1,7 +1,7 @@
 // The bench page: a calibration log. It follows the file, which commands may write to as well.
 
 import { address, coalesced, get, noticeOf, pause, post } from "../common/api.js";
-import { ask, button, field, fill, h, hint, section, textBox } from "../common/dom.js";
+import { ask, button, field, fill, h, hint, released, section, textBox } from "../common/dom.js";
 import { openedFile, welcome } from "../common/folder.js";
 import { attempt, downloads, notices, showCommand, table } from "../common/results.js";
 import { checkForm, importForm, newLogForm, readingForm, sampleLogButton } from "./forms.js";
@@ -89,6 +89,7 @@ class Bench {
 
   async #refresh() {
     this.state = await get("bench/show", { log: this.log });
+    await released();
     if (!this.signal.aborted) this.#draw();
   }
 

@@ -31,6 +31,13 @@ export function fill(element, ...children) {
   return element;
 }
 
+/** Resolves once no button is held down. One that is drawn anew meanwhile loses its click. */
+export async function released() {
+  while (document.querySelector("button:active, summary:active")) {
+    await new Promise(requestAnimationFrame);
+  }
+}
+
 export const button = (label, onclick, attributes) =>
   h("button", { type: "button", onclick, ...attributes }, label);
 

@@ -153,7 +153,8 @@ export class Film extends EventTarget {
     if (last?.frame !== shown.frame) this.selected = null;
     const sameSize = ["width", "height"].every((n) => last?.picture?.[n] === shown.picture?.[n]);
     last?.picture?.close();
-    this.tell(sameSize ? "frame" : "resized");
+    if (!sameSize) this.tell("resized");
+    this.tell("frame");
     this.detect();
   }
 

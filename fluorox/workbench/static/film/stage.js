@@ -51,7 +51,7 @@ export class Stage {
     );
     this.use("v", false);
     film.addEventListener("change", () => this.#update());
-    film.addEventListener("frame", () => this.viewer.abandon());
+    film.addEventListener("frame", () => this.viewer.renew());
     film.addEventListener("resized", () => this.viewer.fit());
     document.addEventListener("keydown", (event) => this.#key(event), { signal });
   }

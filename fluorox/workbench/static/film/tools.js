@@ -1,7 +1,8 @@
 // What pressing and dragging does with each tool.
 //
 // `begin(film, from, slack)` gives a gesture, or null to pan. A gesture's `preview(to)` changes
-// the scene for the moment, and its `end(to, dragged)` makes the change.
+// the scene for the moment, and its `end(to, dragged)` makes the change. `lapsed()` tells whether
+// what it would change has gone from view.
 
 import { boxOf, bubbleAt, clamp, distance, inBox, reach, rounded } from "./geometry.js";
 
@@ -139,26 +140,33 @@ function site(film, from, slack) {
   return { preview: (to) => ({ sites: at(to) }), end };
 }
 
+/** A correction belongs to the bubbles that it began on. A mark belongs to the whole film. */
+const correcting = (begin) => (film, from, slack) => {
+  const { bubbles } = film;
+  const gesture = begin(film, from, slack);
+  return gesture && { ...gesture, lapsed: () => film.bubbles !== bubbles };
+};
+
 const tool = (key, name, begin, help) => ({ key, name, begin, help });
 
 export const TOOLS = [
   tool(
     "v",
     "Select",
-    select,
+    correcting(select),
     "Drag a bubble to move it, its rim to resize it, or the picture to pan.",
   ),
   tool(
     "a",
     "Add",
-    add,
+    correcting(add),
     "Drag across a bubble, from rim to rim. A click adds one of the last size.",
   ),
-  tool("x", "Delete", erase, "Click a wrong outline, or drag a box around several."),
+  tool("x", "Delete", correcting(erase), "Click a wrong outline, or drag a box around several."),
   tool(
     "c",
     "Checked",
-    check,
+    correcting(check),
     "Drag a box in which every bubble is now right, and none is missing. A click removes it.",
   ),
   tool(

@@ -84,6 +84,11 @@ export class Viewer {
     this.redraw();
   }
 
+  /** The picture may come anew in the middle of a drag, as it does after a change of setting. */
+  renew() {
+    if (!this.scene().picture || this.#gesture?.lapsed?.()) this.abandon();
+  }
+
   redraw() {
     if (this.#drawing) return;
     this.#drawing = requestAnimationFrame(() => {

@@ -1,7 +1,7 @@
 // The study page: a campaign.toml as a form, and the report of its run.
 
 import { address, get, post, queue } from "../common/api.js";
-import { button, fill, folded, h, hint, section } from "../common/dom.js";
+import { button, fill, folded, h, hint, released, section } from "../common/dom.js";
 import { go, openedFile, sampleButton, welcome } from "../common/folder.js";
 import { Job } from "../common/jobs.js";
 import { alertWith, attempt, downloads, showCommand, warning } from "../common/results.js";
@@ -38,12 +38,13 @@ export async function open(main, campaign, signal) {
       const reply = await attempt(() => post(`study/${action}`, { campaign, ...values }));
       if (reply) alertWith();
       else drawn.clear(); // a refused value must not stay in its field
-      draw(reply ?? opened);
+      await draw(reply ?? opened);
     });
   const reopen = () =>
     inTurn(async () => draw((await attempt(() => get("study/open", { campaign }))) ?? opened));
 
-  function draw(now) {
+  async function draw(now) {
+    await released();
     if (signal.aborted) return;
     opened = now;
     for (const step of now.steps) {
@@ -82,7 +83,7 @@ export async function open(main, campaign, signal) {
   };
   main.addEventListener("relisted", redraw, { signal });
   addEventListener("focus", reopen, { signal }); // a table may have been mended in another program
-  draw(opened);
+  await draw(opened);
 }
 
 function drawReport(place, { report, stamp, outdated }) {

@@ -13,7 +13,9 @@ export function stepCard(step, page) {
     const key = `${step.table} ${name}`;
     const element = folded(title, children);
     element.open = unfolded.has(key);
-    element.addEventListener("toggle", () => unfolded[element.open ? "add" : "delete"](key));
+    // Not on "toggle", which may come after the card has been drawn anew.
+    const remember = () => unfolded[element.open ? "delete" : "add"](key);
+    element.firstChild.addEventListener("click", remember);
     return element;
   }
   const controls = (keys) =>
