@@ -1,5 +1,7 @@
 """An answer that comes while the user is at the next thing must not spoil it."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.workbench.driving import Picture, enter, keys
@@ -70,3 +72,25 @@ def test_a_click_that_leaves_a_field_is_not_lost_when_the_field_is_saved(page):
     page.mouse.up()
     expect(page.locator("pre")).to_contain_text("R134a")
     assert card.locator("details").first.get_attribute("open") is not None
+
+
+def test_what_a_field_shows_is_saved_though_its_card_was_drawn_anew(page):
+    def amid_a_save(refrigerant, typed):
+        let_go = hold(page, "study/change")
+        page.get_by_label("Refrigerant", exact=True).fill(refrigerant)
+        page.locator('[name="fluids.lubricant"]').focus()
+        keys(page, "Tab", *typed)
+        let_go()
+        expect(saved).to_contain_text(refrigerant)
+
+    page.get_by_role("link", name="Study").click()
+    page.press_button("New study")
+    saved = page.locator("pre")
+    amid_a_save("R134a", "1.5")
+    expect(saved).not_to_contain_text("gap_mm")
+    keys(page, "Tab")
+    expect(saved).to_contain_text("gap_mm = 1.5")
+
+    amid_a_save("R123", "")  # Tab has selected the old value, so typing replaces it
+    keys(page, "2", "Enter")
+    expect(saved).to_contain_text(re.compile(r"gap_mm = 2(\.0)?\n"))

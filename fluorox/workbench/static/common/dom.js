@@ -16,17 +16,17 @@ export function h(tag, attributes, ...children) {
 /** Replaces the children. The focus and what is being typed pass to the control of that name. */
 export function fill(element, ...children) {
   const focused = element.contains(document.activeElement) ? document.activeElement : null;
-  const typed = focused?.type === "text" && focused.value !== focused.defaultValue;
   const kept = children.flat(Infinity).filter((child) => child != null && child !== false);
-  // Removing a field that was typed in would make it report a change.
+  // Removing a field would make it save half of a number.
   const quiet = (event) => event.stopPropagation();
-  element.addEventListener("change", quiet, true);
+  element.addEventListener("blur", quiet, true);
   element.replaceChildren(...kept);
-  element.removeEventListener("change", quiet, true);
+  element.removeEventListener("blur", quiet, true);
   const heir = focused?.name && element.querySelector(`[name="${CSS.escape(focused.name)}"]`);
-  if (heir) {
-    heir.focus({ preventScroll: true });
-    if (typed && heir !== focused && !focused.sent) heir.value = focused.value;
+  if (heir) heir.focus({ preventScroll: true });
+  if (heir?.type === "text") {
+    if (focused.unsaved) Object.assign(heir, { value: focused.value, unsaved: true });
+    heir.setSelectionRange(focused.selectionStart, focused.selectionEnd);
   }
   return element;
 }
@@ -55,6 +55,21 @@ export const folded = (title, ...children) =>
 /** Numbers too: a browser's own number field drops a decimal comma in silence. */
 export const textBox = (name, attributes) =>
   h("input", { type: "text", name, autocomplete: "off", spellcheck: "false", ...attributes });
+
+/** Saves on Enter and on leaving. "change" does not come for text that `fill` has passed on. */
+export function savingBox(name, save, attributes) {
+  function done({ target }) {
+    if (!target.unsaved) return;
+    target.unsaved = false;
+    save(target.value);
+  }
+  return textBox(name, {
+    ...attributes,
+    oninput: ({ target }) => Object.assign(target, { unsaved: true }),
+    onblur: done,
+    onkeydown: (event) => event.key === "Enter" && done(event),
+  });
+}
 
 export const tick = (label, name, attributes) =>
   h("label.tick", null, h("input", { type: "checkbox", name, ...attributes }), label);

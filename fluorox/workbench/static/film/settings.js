@@ -8,8 +8,8 @@ import {
   h,
   hint,
   row,
+  savingBox,
   setOptions,
-  textBox,
   tick,
 } from "../common/dom.js";
 import { folder } from "../common/folder.js";
@@ -27,6 +27,7 @@ const VIEWS = [
 ];
 // A notice names its remedy as the library does.
 const ALSO_NAMED = { um_per_px: "scale" };
+const named = (key) => ({ "data-setting": `${key} ${ALSO_NAMED[key] ?? ""}` });
 
 export class Settings {
   #updates = [];
@@ -128,23 +129,14 @@ export class Settings {
 
   #attributes(key, value) {
     const onchange = ({ target }) => this.film.change({ [key]: value(target) });
-    return { "data-setting": `${key} ${ALSO_NAMED[key] ?? ""}`, onchange };
+    return { ...named(key), onchange };
   }
 
   #text(label, key, parsed = (text) => text) {
-    const box = textBox(
-      key,
-      this.#attributes(key, ({ value }) => (value.trim() ? parsed(value.trim()) : null)),
-    );
-    let typing = false;
-    box.addEventListener("input", () => {
-      typing = true;
-    });
-    box.addEventListener("change", () => {
-      typing = false;
-    });
+    const save = (text) => this.film.change({ [key]: text.trim() ? parsed(text.trim()) : null });
+    const box = savingBox(key, save, named(key));
     this.#updates.push((setup) => {
-      if (!typing) box.value = [setup[key] ?? ""].flat().join(" × ");
+      if (!box.unsaved) box.value = [setup[key] ?? ""].flat().join(" × ");
     });
     return field(label, box);
   }

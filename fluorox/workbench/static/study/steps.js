@@ -1,6 +1,6 @@
 // One step of a campaign: its keys, and how its table is read.
 
-import { button, choice, field, folded, h, hint, textBox, tick } from "../common/dom.js";
+import { button, choice, field, folded, h, hint, savingBox, tick } from "../common/dom.js";
 import { folder, onDrop, pickFiles, upload } from "../common/folder.js";
 import { lastPart, notices, table } from "../common/results.js";
 
@@ -44,13 +44,7 @@ export function stepCard(step, page) {
 function control(key, { campaign, send }) {
   const { name, label, kind, value } = key;
   const set = (text) => send("change", { key: name, value: text });
-  const onchange = ({ target }) => {
-    target.sent = true;
-    set(target.value);
-  };
-  const oninput = ({ target }) => {
-    target.sent = false;
-  };
+  const onchange = ({ target }) => set(target.value);
   const home = campaign.split("/").slice(0, -1);
   const fromHome = (names) => names.map((one) => relative(one, home));
   const { lubricants, records, tables } = folder.listing;
@@ -62,7 +56,7 @@ function control(key, { campaign, send }) {
     const options = [["", "Choose…"], ...lubricants, ...fromHome(records)];
     return field(label, choice(name, options, value ?? "", { onchange }));
   }
-  if (kind !== "file") return field(label, textBox(name, { value, onchange, oninput }));
+  if (kind !== "file") return field(label, savingBox(name, set, { value }));
   async function take(files) {
     const [added] = await upload(files, home.join("/") || ".");
     if (added) await set(lastPart(added));
