@@ -10,6 +10,8 @@ from fluorox.study import example_folder
 from fluorox.workbench.server import Server
 from tests.browser import CHROMIUM
 
+PATIENCE_MS = 150_000  # the first detection compiles
+
 
 class Client(httpx.Client):
     """Asks a workbench what its page would."""
@@ -77,10 +79,11 @@ def page(server):
     """A laptop's screen. It must log no error, and ask no other host for anything."""
     if not CHROMIUM:
         pytest.skip("Chromium is not installed")
-    expect.set_options(timeout=150_000)  # the first detection compiles
+    expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM)
         own = browser.new_page(viewport={"width": 1366, "height": 680})
+        own.set_default_timeout(PATIENCE_MS)
         own.complaints, asked = [], []
         own.on("console", lambda message: own.complaints.append(message.text))
         own.on("pageerror", lambda error: own.complaints.append(error.stack))

@@ -94,3 +94,16 @@ def test_what_a_field_shows_is_saved_though_its_card_was_drawn_anew(page):
     amid_a_save("R123", "")  # Tab has selected the old value, so typing replaces it
     keys(page, "2", "Enter")
     expect(saved).to_contain_text(re.compile(r"gap_mm = 2(\.0)?\n"))
+
+
+def test_a_file_can_be_added_before_the_folder_is_listed(page, folder):
+    (folder.parent / "jars.csv").write_text("mass_fraction,intensity\n")
+    expect(page.locator(".welcome")).to_be_visible()
+    let_go = hold(page, "files/list")
+    page.reload()
+    with page.expect_file_chooser() as chooser:
+        page.press_button("Add files…")
+    chooser.value.set_files(folder.parent / "jars.csv")
+    let_go()
+    expect(page.locator("#uploading")).to_have_text("Added jars.csv")
+    assert (folder / "jars.csv").exists()

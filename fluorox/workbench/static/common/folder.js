@@ -30,7 +30,7 @@ export async function upload(files, into = ".") {
 }
 
 async function uploadOne(file, into) {
-  const limit = folder.listing.upload_limit_mb;
+  const limit = (folder.listing ?? (await relist())).upload_limit_mb;
   if (file.size > limit * 1e6) {
     throw refusal(
       `${file.name} is over the limit of ${limit} MB. Copy it into the folder instead.`,
