@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import tempfile
@@ -15,6 +16,8 @@ ROOT = Path(__file__).resolve().parent.parent
 
 
 def pytest_configure(config):
+    # With every library loaded, collecting at the usual rate takes a tenth of the suite's time.
+    gc.set_threshold(20_000, 10, 20)
     # Tests must neither read nor fill the user's own cache.
     if not hasattr(config, "workerinput"):
         folder = tempfile.TemporaryDirectory()
