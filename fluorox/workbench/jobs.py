@@ -2,8 +2,6 @@
 
 import contextlib
 import multiprocessing
-import os
-import signal
 import threading
 import time
 import traceback
@@ -12,6 +10,7 @@ from multiprocessing.connection import Connection
 from typing import Any, TypeAlias
 
 from fluorox.core.errors import InputError
+from fluorox.core.processes import follow_parent
 from fluorox.io.files import confined_to
 from fluorox.workbench.folder import Folder
 from fluorox.workbench.replies import problem
@@ -97,8 +96,7 @@ class Jobs:
 
 
 def _work(folder: Folder, task: Task, pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server takes Ctrl-C, and cancels
-    threading.Thread(target=_end_with_server, daemon=True).start()
+    follow_parent(_GRACE_S)  # the closed pipe cancels the task, if it gets to look
     reported = 0.0
 
     def progress(done: int, total: int, *_: object) -> None:
@@ -118,10 +116,3 @@ def _work(folder: Folder, task: Task, pipe: Connection) -> None:
         if not isinstance(error, InputError | OSError):
             traceback.print_exc()
         pipe.send({"state": "failed", "error": problem(error, folder)})
-
-
-def _end_with_server() -> None:
-    if server := multiprocessing.parent_process():
-        server.join()
-        time.sleep(_GRACE_S)  # the closed pipe cancels the task, if it gets to look
-        os._exit(1)

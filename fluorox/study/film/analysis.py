@@ -115,7 +115,6 @@ def bubbles_from_film(
             film,
             options.detection,
             tally.wall,
-            is_film=tally.is_film,
             keep_still=options.keep_still,
         )
         journal = stack.enter_context(Journal(job.key))

@@ -129,17 +129,21 @@ class Labelling:
 
 def frame_source(film: Film, frame: int) -> tuple[Path, int | None]:
     """The file and the frame by which labels name a frame of the film."""
-    if film.path.is_dir() and len(film.files) == len(film):
+    if _is_a_file_a_frame(film):
         return film.files[frame], None
     return film.path, frame if len(film) > 1 else None
 
 
 def by_frame(images: Sequence[LabelledImage], film: Film) -> dict[int, LabelledImage]:
     """Those images that are frames of the film."""
-    if film.path.is_dir() and len(film.files) == len(film):
+    if _is_a_file_a_frame(film):
         stills = {file.resolve(): frame for frame, file in enumerate(film.files)}
         frames = [None if i.frame else stills.get(i.path.resolve()) for i in images]
     else:
         whole = film.path.resolve()
         frames = [i.frame or 0 if i.path.resolve() == whole else None for i in images]
     return {n: image for n, image in zip(frames, images, strict=True) if n is not None}
+
+
+def _is_a_file_a_frame(film: Film) -> bool:
+    return film.path.is_dir() and len(film.files) == len(film)

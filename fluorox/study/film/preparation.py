@@ -25,16 +25,21 @@ _TRIED_FRAMES = 6
 _BEHIND_WALL_PX = 2  # left in view, so that a dome's centre on the wall's line still counts
 
 
+def is_moving(film: Film) -> bool:
+    """A folder's images are a film only once they have a rate."""
+    return len(film) > 1 and (film.names is None or film.fps is not None)
+
+
 def prepare_job(
     film: Film,
     settings: DetectionSettings,
     wall: Wall | None,
     *,
-    is_film: bool,
     keep_still: bool,
 ) -> tuple[Job, list[str]]:
     """The job, and warnings about what it will leave out."""
     mark = _first_mark(film)
+    is_film = is_moving(film)
     trial = Job("", film.source, mark, settings, 1, is_film)
     # This refuses bad settings at once, and shows in the key if the detector has changed.
     found = detect_stretch(film, trial, mark[1])["detections"] if len(film) > 1 else np.zeros(0)

@@ -16,6 +16,7 @@ from fluorox.film.tracking.wall import Wall
 from fluorox.io.films.opening import Film
 from fluorox.stats.uncertain import Uncertain, as_uncertain
 from fluorox.study.film.flicker import checked_points, with_rhythms
+from fluorox.study.film.preparation import is_moving
 from fluorox.study.film.results import FilmAnalysis, FilmOptions
 from fluorox.study.film.workers import Job, Stretch
 
@@ -27,7 +28,7 @@ class Tally:
     """Give it the stretches in order."""
 
     def __init__(self, film: Film, options: FilmOptions) -> None:
-        self.is_film = len(film) > 1 and (film.names is None or film.fps is not None)
+        self.is_film = is_moving(film)
         points = checked_points(film, options)
         if (options.track or options.find_rhythms or points.size) and not self.is_film:
             what = "tracking" if options.track else "a frequency"

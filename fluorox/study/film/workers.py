@@ -6,8 +6,6 @@ Whoever does the work, the stretches come back in order, and only a few are held
 import contextlib
 import logging
 import multiprocessing
-import os
-import signal
 import threading
 import zlib
 from collections import deque
@@ -21,6 +19,7 @@ import numpy as np
 
 from fluorox import __version__
 from fluorox.core.errors import InputError, needs
+from fluorox.core.processes import follow_parent
 from fluorox.film.bubbles import COLUMNS, DetectionSettings
 from fluorox.film.detection import find_bubbles
 from fluorox.film.detectors.notices import is_doubtful
@@ -120,7 +119,7 @@ def runner(film: Film, mode: Any, workers: int, scheduler: str | None) -> Iterat
     elif (helpers := min(workers, len(film)) - 1) == 0:
         yield lambda job, starts: (detect_stretch(film, job, start) for start in starts)
     else:
-        pool = ProcessPoolExecutor(helpers, multiprocessing.get_context("spawn"), _follow_parent)
+        pool = ProcessPoolExecutor(helpers, multiprocessing.get_context("spawn"), follow_parent)
         try:
             for _ in range(helpers):
                 pool.submit(_warm_up, mode)
@@ -233,15 +232,3 @@ def _work(job: Job, start: int) -> Stretch:
 
 def _warm_up(mode: Any) -> None:
     find_bubbles(render_bubbles((64, 64), 32, 32, 16), DetectionSettings(mode), judge=False)
-
-
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()

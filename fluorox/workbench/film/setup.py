@@ -1,12 +1,14 @@
 """What the user has set for a film: kept beside it, and turned into options and into a command."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import tomlkit
 from pydantic import Field
 
 from fluorox.core.errors import needs
+from fluorox.film.bubbles import Mode
+from fluorox.film.tracking.viewpoint import Viewpoint
 from fluorox.io.files import write_files
 from fluorox.io.toml_files import Settings, read_toml
 from fluorox.workbench.actions import Number
@@ -24,7 +26,7 @@ class FilmSetup(Settings):
     """Each key is an option of `fluorox bubbles`. Files are named from the open folder."""
 
     format_version: int = FORMAT_VERSION
-    mode: Literal["auto", "backlit", "footprints"] = "auto"
+    mode: Mode = "auto"
     model: str | None = None
     um_per_px: _Positive | None = None
     um_per_px_u: _Spread | None = None
@@ -41,7 +43,7 @@ class FilmSetup(Settings):
     raw_size_px: tuple[int, int] | None = None
     track: bool = False
     wall_px: _Line | None = None
-    view: Literal["side", "face"] | None = None
+    view: Viewpoint | None = None
     heater_area_mm2: _Positive | None = None
     site_px: tuple[tuple[Number, Number], ...] = ()
     find_rhythms: bool = False

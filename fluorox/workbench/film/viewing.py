@@ -99,20 +99,10 @@ class OpenFilms:
         key = film, named, setup.model_dump(include=_OF_DETECTION)
         if self._prepared is None or self._prepared[0] != key:
             wall = setup.wall_px and Wall.through(setup.wall_px, (film.height, film.width))
-            job, notes = prepare_job(
-                film,
-                setup.detection(self._folder),
-                wall,
-                is_film=_is_moving(film),
-                keep_still=setup.keep_still,
-            )
+            settings = setup.detection(self._folder)
+            job, notes = prepare_job(film, settings, wall, keep_still=setup.keep_still)
             self._prepared = key, job.settings, notes
         return self._prepared[1:]
-
-
-def _is_moving(film: Film) -> bool:
-    """A folder's images are a film only once they have a rate."""
-    return len(film) > 1 and (film.names is None or film.fps is not None)
 
 
 def frame_of(film: Film, frame: int) -> np.ndarray:
